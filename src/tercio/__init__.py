@@ -1,0 +1,17 @@
+"""Tercio mines archives of sung recordings for phrases, motifs, melodies and singers."""
+
+import importlib
+from types import ModuleType
+
+__version__ = "0.1.0"
+
+_ALGORITHM_PACKAGES = (
+    "chroma dtw evaluation melody motifs notes phrases pitch query similarity singers"
+).split()
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Import a package on first use, so that a job pays only for what it needs."""
+    if name in _ALGORITHM_PACKAGES:
+        return importlib.import_module(f"tercio.{name}")
+    raise AttributeError(f"module 'tercio' has no attribute {name!r}")

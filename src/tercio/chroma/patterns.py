@@ -1,0 +1,97 @@
+"""Section 4: align the chroma of every two vocal segments, keep the best pairs, and cluster them."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from tercio.chroma.features import CHROMA_HOP_S
+from tercio.jit import kernel
+from tercio.melody import Span, repeat_labels, runs
+
+_LONGEST_SEGMENT = 3000  # frames; a longer one is cut up, so that a grid always fits in memory
+_NEIGHBOURS = 40  # segments are compared with this many that follow, which is all of them in a song
+
+
+class Pair(NamedTuple):
+    score: float
+    first: tuple[int, int]  # [begin, end) in chroma frames
+    second: tuple[int, int]
+
+
+@kernel
+def align(similarity: np.ndarray, gap_penalty: float, longest_gap: int, shortest: int) -> tuple[float, np.ndarray]:
+    """Equation 3. Of the paths longer than ``shortest`` on both axes, the one with the highest total.
+
+    Returns its total per node, and its first row, last row, first column and last column.
+    Every cell carries its path's origin and length, so nothing is traced back. The best gap into a cell
+    is the best into its neighbour or a new one; the window is searched only when that has grown too long.
+    """
+    rows, columns = similarity.shape
+    total = np.zeros((rows, columns), dtype=np.float32)
+    path = np.zeros((rows, columns), dtype=np.int64)  # origin cell * 2**20 + nodes
+    source_row = np.zeros(columns, dtype=np.int64)
+    best, best_total, ends = 0.0, 0.0, np.zeros(4, dtype=np.int64)
+    for j in range(rows):
+        source_column = 0
+        for i in range(columns):
+            value, came = similarity[j, i] - gap_penalty, (j * columns + i) << 20
+            if i and j:
+                if total[j - 1, i - 1] > 0:
+                    value, came = value + total[j - 1, i - 1], path[j - 1, i - 1]
+                for k in range(i - 1 if i - source_column <= longest_gap else i - longest_gap, i):
+                    stale = i - source_column > longest_gap
+                    if stale or total[j, k] >= total[j, source_column] - (k - source_column) * gap_penalty:
+                        source_column = k
+                row = source_row[i]
+                for k in range(j - 1 if j - row <= longest_gap else j - longest_gap, j):
+                    if j - row > longest_gap or total[k, i] >= total[row, i] - (k - row) * gap_penalty:
+                        row = k
+                source_row[i] = row
+                if (across := total[j, source_column] - 1 - (i - source_column) * gap_penalty) > value:
+                    value, came = across, path[j, source_column]
+                if (down := total[row, i] - 1 - (j - row) * gap_penalty) > value:
+                    value, came = down, path[row, i]
+            if value > 0:
+                total[j, i], path[j, i] = value, came + 1
+                if value > best_total:
+                    first_row, first_column = divmod(came >> 20, columns)
+                    if min(j - first_row, i - first_column) >= shortest:
+                        best_total, best = value, value / ((came & 0xFFFFF) + 1)
+                        ends[0], ends[1], ends[2], ends[3] = first_row, j, first_column, i
+    return best, ends
+
+
+def matching_pairs(
+    chroma: np.ndarray, is_vocal: np.ndarray, pattern_s: float, *, gap_penalty: float = 0.1, gap_s: float = 0.6
+) -> list[Pair]:
+    """Section 4.1, best first. ``is_vocal`` has a flag for each chroma frame."""
+    if not len(chroma):
+        return []
+    shortest = int(pattern_s / 2 / CHROMA_HOP_S)
+    chroma = (chroma - chroma.mean(axis=0)) / (chroma.std(axis=0) + 1e-9)
+    chroma = (chroma / (np.linalg.norm(chroma, axis=1, keepdims=True) + 1e-9)).astype(np.float32)
+    pieces = [(at, min(at + _LONGEST_SEGMENT, b)) for a, b in runs(is_vocal) for at in range(a, b, _LONGEST_SEGMENT)]
+    segments = [(first, last) for first, last in pieces if last - first >= shortest]
+    pairs = []
+    for (number, (a, a_end)), (other, (b, b_end)) in combinations(enumerate(segments), 2):
+        if other - number <= _NEIGHBOURS:
+            similarity = chroma[a:a_end] @ chroma[b:b_end].T
+            score, ends = align(similarity, gap_penalty, max(round(gap_s / CHROMA_HOP_S), 1), shortest)
+            if score > 0:
+                pairs.append(Pair(score, (a + ends[0], a + ends[1] + 1), (b + ends[2], b + ends[3] + 1)))
+    return sorted(pairs, reverse=True)
+
+
+def cluster_pairs(pairs: list[Pair], *, connect: bool = False) -> list[Span]:
+    """Section 4.2. Segments with the same set of pairs form a cluster; with ``connect``, sharing one pair will do."""
+    if not pairs:
+        return []
+    members = np.zeros((max(pair.second[1] for pair in pairs) + 1, len(pairs)), dtype=bool)
+    for index, pair in enumerate(pairs):
+        members[slice(*pair.first), index] = members[slice(*pair.second), index] = True
+    segments = runs((members[:-1] & members[1:]).any(axis=1)) + np.array([0, 1])  # equations 4 to 6
+    labels = np.array([members[first:last].any(axis=0) for first, last in segments]).reshape(-1, len(pairs))
+    clusters = connected_components(labels @ labels.T)[1] if connect else np.unique(labels, axis=0, return_inverse=True)[1]
+    return [Span(*(segment * CHROMA_HOP_S).tolist(), label) for segment, label in zip(segments, repeat_labels(clusters))]

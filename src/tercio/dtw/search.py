@@ -1,0 +1,183 @@
+"""The k best windows for a query that no better window overlaps, exactly."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tercio.dtw.cascade import CHUNK, Workspace, new_workspace, scan, set_query, widened
+from tercio.dtw.haystack import CENTRE_MEAN, SUMMARY_ROWS, Haystack, envelope
+from tercio.dtw.lanes import GROUP, LANES, load, splat, store
+from tercio.jit import kernel
+
+_STRETCH = GROUP * LANES  # the guess at a threshold takes one window from each stretch of this many
+
+
+class Legs(NamedTuple):
+    """Leg ``i`` of a search compares ``forms[form[i]] + shift[i]`` with windows ``first[i]`` to ``last[i] - 1``."""
+
+    form: np.ndarray
+    shift: np.ndarray
+    first: np.ndarray
+    last: np.ndarray
+
+
+class Hits(NamedTuple):
+    window: np.ndarray
+    leg: np.ndarray
+    distance: np.ndarray
+
+
+@kernel
+def pick_apart(begin: np.ndarray, end: np.ndarray, count: int, gap: int) -> np.ndarray:
+    """Going through spans in order, the first ``count`` that lie at least ``gap`` from all picked before."""
+    picked = np.empty(min(count, len(begin)), dtype=np.int64)
+    begins, ends = np.empty_like(picked), np.empty_like(picked)  # of the picked spans, kept sorted
+    size = 0
+    for index in range(len(begin)):
+        if size == len(picked):
+            break
+        at = np.searchsorted(begins[:size], begin[index])
+        if (at > 0 and ends[at - 1] + gap > begin[index]) or (at < size and end[index] + gap > begins[at]):
+            continue
+        for later in range(size, at, -1):
+            begins[later], ends[later] = begins[later - 1], ends[later - 1]
+        picked[size], begins[at], ends[at] = index, begin[index], end[index]
+        size += 1
+    return picked[:size]
+
+
+@kernel
+def _safe_limit(hay: Haystack, windows: np.ndarray, distances: np.ndarray, known: np.ndarray) -> float:
+    """A distance that the k-th result cannot exceed, where k is ``len(known)``.
+
+    The k-th best so far will not do, because a later window can displace two. Windows so far apart
+    that nothing overlaps two of them each stand for a result of their own.
+    """
+    order = np.argsort(distances)
+    ranked = windows[order]
+    apart = order[pick_apart(hay.begin[ranked], hay.end[ranked], len(known), hay.longest)]
+    here = there = 0
+    limit = np.inf
+    for _ in range(len(known)):
+        if here < len(apart) and distances[apart[here]] < known[there]:
+            limit = distances[apart[here]]
+            here += 1
+        else:
+            limit = known[there]
+            there += 1
+    return limit
+
+
+@kernel
+def _likeliest(hay: Haystack, work: Workspace, first: int, last: int, windows: np.ndarray, gaps: np.ndarray) -> int:
+    """For each stretch, the window whose block means are nearest to the query's, and how near."""
+    rows = hay.summaries
+    centres = CENTRE_MEAN * (len(rows) // SUMMARY_ROWS)
+    count, last_group = 0, (last + GROUP - 1) // GROUP
+    for group in range(first // GROUP, last_group, LANES):
+        total = splat(rows, 0.0)
+        for block in range(work.means.shape[1]):
+            difference = load(rows, centres + group + block) - splat(rows, work.means[0, block])
+            total = total + difference * difference
+        store(work.row, 0, total)
+        bits, is_open, least = work.row.view(np.int32), hay.open_bits[group:], 0x7F800000  # infinity
+        for lane in range(min(LANES, last_group - group)):  # the lane rides in the lowest bits, to spare a branch
+            least = min(least, bits[lane] & -LANES | lane if is_open[lane] else least)
+        bits[0] = least
+        windows[count], gaps[count] = (group + least % LANES) * GROUP, work.row[0]
+        count += 1
+    return count
+
+
+@kernel
+def _itinerary(
+    hay: Haystack, work: Workspace, forms: np.ndarray, low: np.ndarray, high: np.ndarray, legs: Legs, guesses: int
+) -> list[tuple[int, int, int]]:
+    """The (leg, first, last) ranges to scan: some likely ones to get a tight limit early, then everything."""
+    ranges = [(0, 0, 0) for _ in range(0)]
+    if guesses:
+        room = np.sum((legs.last - legs.first) // _STRETCH + 2)
+        windows, leg_of = np.empty(room, dtype=np.int64), np.empty(room, dtype=np.int64)
+        gaps, size = np.empty(room, dtype=np.float32), 0
+        for leg in range(len(legs.form)):
+            set_query(work, forms, low, high, legs.form[leg] * hay.length, legs.shift[leg])
+            added = _likeliest(hay, work, legs.first[leg], legs.last[leg], windows[size:], gaps[size:])
+            leg_of[size : size + added] = leg
+            size += added
+        ranked = np.argsort(gaps[:size])
+        ranked = ranked[np.isfinite(gaps[ranked])]
+        for guess in ranked[pick_apart(hay.begin[windows[ranked]], hay.end[windows[ranked]], guesses, hay.longest)]:
+            leg = leg_of[guess]
+            first = max(windows[guess] - GROUP, legs.first[leg])
+            ranges.append((leg, first, min(windows[guess] + LANES - GROUP, legs.last[leg])))
+    ranges.append((-1, 0, 0))
+    for leg in range(len(legs.form)):
+        for first in range(legs.first[leg], legs.last[leg], CHUNK):
+            ranges.append((leg, first, min(first + CHUNK, legs.last[leg])))
+    return ranges
+
+
+@kernel
+def contenders(
+    hay: Haystack, forms: np.ndarray, legs: Legs, known: np.ndarray, barred: tuple[int, int], outcomes: np.ndarray
+) -> Hits:
+    """Every window that could be among the k best, in no order and perhaps more than once.
+
+    Parameters
+    ----------
+    forms
+        Versions of the query, one a row, in single precision.
+    known
+        The k best distances from other haystacks, ascending, padded with infinity.
+    barred
+        A [begin, end) that no result may overlap.
+    outcomes
+        Counts per bound, added to.
+    """
+    work = new_workspace(hay, outcomes)
+    values = forms.ravel()
+    low, high = np.empty_like(values), np.empty_like(values)
+    for form in range(len(forms)):
+        span = slice(form * hay.length, (form + 1) * hay.length)
+        low[span], high[span] = envelope(values[span], hay.band)
+    magnitude = hay.magnitude + np.abs(values).max() + (np.abs(legs.shift).max() if len(legs.shift) else 0.0)
+    limit = widened(widened(known[-1], hay.length, magnitude), hay.length, magnitude)
+
+    windows, leg_of = np.empty(CHUNK, dtype=np.int64), np.empty(CHUNK, dtype=np.int64)
+    distances = np.empty(CHUNK, dtype=np.float32)
+    size, review_at, current_leg, counted_before = 0, LANES * len(known), -1, outcomes.copy()
+    guesses = 4 * len(known) + 8 if np.isinf(known[-1]) else 0
+    for leg, first, last in _itinerary(hay, work, values, low, high, legs, guesses):
+        if leg < 0:  # the guesses are over, and will be compared again
+            outcomes[:] = counted_before
+            review_at = 0
+        else:
+            if leg != current_leg:
+                set_query(work, values, low, high, legs.form[leg] * hay.length, legs.shift[leg])
+                current_leg = leg
+            found = scan(hay, work, first, last, limit)
+            if size + found > len(windows):
+                windows, leg_of = np.concatenate((windows, windows)), np.concatenate((leg_of, leg_of))
+                distances = np.concatenate((distances, distances))
+            for hit in range(found):
+                window = work.hit_windows[hit]
+                if hay.end[window] <= barred[0] or hay.begin[window] >= barred[1]:
+                    windows[size], leg_of[size], distances[size] = window, leg, work.hit_distances[hit]
+                    size += 1
+        if size > review_at:
+            safe = _safe_limit(hay, windows[:size], distances[:size], known)
+            limit = min(limit, widened(widened(safe, hay.length, magnitude), hay.length, magnitude))
+            kept = 0
+            for hit in range(size):
+                windows[kept], leg_of[kept], distances[kept] = windows[hit], leg_of[hit], distances[hit]
+                kept += distances[hit] <= limit
+            size, review_at = kept, kept + kept // 8 + len(known)
+    return Hits(windows[:size].copy(), leg_of[:size].copy(), distances[:size].copy())
+
+
+def best_apart(hay: Haystack, hits: Hits, k: int) -> Hits:
+    """Order hits by (distance, begin, window, leg) and take up to ``k``, each overlapping none before it."""
+    begin, end = hay.begin[hits.window], hay.end[hits.window]
+    order = np.lexsort((hits.leg, hits.window, begin, hits.distance))
+    picked = order[pick_apart(begin[order], end[order], k, 0)]
+    return Hits(*(column[picked] for column in hits))

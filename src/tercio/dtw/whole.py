@@ -1,0 +1,45 @@
+"""DTW between two whole sequences of pitch."""
+
+import numpy as np
+
+from tercio.jit import kernel
+
+
+@kernel
+def warp_path(first: np.ndarray, second: np.ndarray, power: int, cap: float) -> tuple[float, np.ndarray]:
+    """The least sum of ``min(|difference| ** power, cap)`` with steps (1,0), (1,1), (0,1), and its (i, j) pairs."""
+    steps = np.zeros((len(first), len(second)), dtype=np.int8)
+    row = np.full(len(second) + 1, np.inf)
+    for i in range(len(first)):
+        diagonal, left = 0.0 if i == 0 else np.inf, np.inf
+        for j in range(len(second)):
+            above, gap = row[j + 1], abs(first[i] - second[j])
+            best = min(diagonal, above, left)
+            steps[i, j] = 0 if diagonal == best else 1 if above == best else 2
+            left = row[j + 1] = best + min(gap * gap if power == 2 else gap, cap)
+            diagonal = above
+    path = np.empty((len(first) + len(second), 2), dtype=np.int64)
+    i, j, at = len(first) - 1, len(second) - 1, len(path)
+    while i >= 0 and j >= 0:
+        at -= 1
+        path[at, 0], path[at, 1] = i, j
+        i, j = i - (steps[i, j] != 2), j - (steps[i, j] != 1)
+    return row[-1], path[at:]
+
+
+@kernel
+def mean_gap(first: np.ndarray, second: np.ndarray, shift: float, cap: float, stretch_cost: float, band: int) -> float:
+    """The mean of ``min(|first - second - shift|, cap)`` along the best path, for two sequences of one length.
+
+    Each step off the diagonal costs ``stretch_cost`` more, and the path keeps within ``band`` of it.
+    """
+    length = len(first)
+    row = np.full(length + 1, np.inf)
+    for i in range(length):
+        start = max(i - band, 0)
+        diagonal, left = 0.0 if i == 0 else row[start], np.inf
+        for j in range(start, min(i + band + 1, length)):
+            above, gap = row[j + 1], min(abs(first[i] - second[j] - shift), cap)
+            left = row[j + 1] = min(diagonal + 2 * gap, min(above, left) + gap + stretch_cost)
+            diagonal = above
+    return row[-1] / (2 * length)

@@ -1,0 +1,9 @@
+"""Sizes beyond anything real. Input that passes one is refused at once."""
+
+LONGEST_RECORDING_S = 24 * 3600
+LARGEST_TABLE_BYTES = 1_000_000_000
+LARGEST_DOCUMENT_BYTES = 200_000_000  # metadata, XML, JSON, TextGrid and MIDI, after unpacking
+LARGEST_SETTINGS_BYTES = 100_000
+LONGEST_QUERY_S = 300
+MOST_QUERY_NOTES = 1000
+FEWEST_QUERY_NOTES = 3

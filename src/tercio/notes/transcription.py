@@ -1,0 +1,107 @@
+"""Cut a pitch track into the notes that explain it best, at a price for each note."""
+
+import numpy as np
+
+from tercio.jit import kernel
+from tercio.melody import FRAME_S, Notes, bridge, frames, hz_to_midi, runs
+
+_LEVEL_STEP = 0.1  # semitones between the pitches that are tried for a note
+_WORST_ERROR = 1.5  # semitones; a scoop or a wrong octave costs no more than this
+_GLIDE_SEMITONES_PER_S = 50.0
+_DIP_REACH = frames(0.08)
+_DROPOUT = frames(0.02)
+
+
+def transcribe(
+    f0_hz: np.ndarray,
+    loudness_db: np.ndarray | None = None,
+    *,
+    note_cost_s: float = 0.125,
+    shortest_s: float = 0.08,
+    dip_db: float = 8.0,
+) -> Notes:
+    """Notes with unquantised pitch.
+
+    Parameters
+    ----------
+    note_cost_s
+        A further note must remove as much error as being a semitone off for this long. Lower values
+        write out ornaments; higher ones keep to the skeleton.
+    dip_db
+        A dip in loudness this deep starts a new note even at the same pitch.
+    """
+    midi, found = hz_to_midi(f0_hz), []
+    dips_db = np.zeros(len(midi)) if loudness_db is None else _dips_db(np.asarray(loudness_db, dtype=np.float64))
+    price = note_cost_s / FRAME_S * np.clip(1 - 0.3 * dips_db / dip_db, 0.5, 1)
+    shortest, weight = max(frames(shortest_s), 1), _steadiness(midi)
+    for first, last in runs(bridge(f0_hz > 0, _DROPOUT)):
+        if last - first < shortest:
+            continue
+        cuts = _cheapest_cuts(midi[first:last], weight[first:last], price[first:last]) | (dips_db[first:last] >= dip_db)
+        edges = first + _edges(np.flatnonzero(cuts), last - first, shortest)
+        for begin, end in zip(edges, edges[1:]):
+            if len(sung := np.sort(midi[begin:end][f0_hz[begin:end] > 0])):
+                found.append((begin * FRAME_S, (end - begin) * FRAME_S, _centre(sung)))
+    return Notes(*np.array(found, dtype=np.float64).reshape(-1, 3).T.copy())
+
+
+def _steadiness(midi: np.ndarray) -> np.ndarray:
+    """Near 1 where the pitch rests and near 0 in a glide, which says little about the note that is meant."""
+    slope = np.nan_to_num(np.gradient(midi) / FRAME_S, nan=1e3) if len(midi) > 1 else np.zeros(1)
+    return 1 / (1 + (slope / _GLIDE_SEMITONES_PER_S) ** 2)
+
+
+def _centre(ascending: np.ndarray) -> float:
+    """The mean of the middle half: true to vibrato, deaf to scoops."""
+    quarter = len(ascending) // 4
+    return float(ascending[quarter : len(ascending) - quarter].mean())
+
+
+def _edges(cuts: np.ndarray, length: int, shortest: int) -> np.ndarray:
+    """What is too short to be a note is the way into the next one."""
+    edges = [0]
+    for cut in cuts:
+        if cut - edges[-1] >= shortest and length - cut >= shortest:
+            edges.append(cut)
+    return np.array([*edges, length])
+
+
+@kernel
+def _dips_db(loudness_db: np.ndarray) -> np.ndarray:
+    """At each local minimum, how far it lies below the lower of the peaks on either side."""
+    dips_db = np.zeros(len(loudness_db))
+    for i in range(1, len(loudness_db) - 1):
+        before, after = loudness_db[max(i - _DIP_REACH, 0) : i], loudness_db[i + 1 : i + 1 + _DIP_REACH]
+        if loudness_db[i] < before[-3:].min() and loudness_db[i] <= after[:3].min():
+            dips_db[i] = min(before.max(), after.max()) - loudness_db[i]
+    return dips_db
+
+
+@kernel
+def _cheapest_cuts(midi: np.ndarray, weight: np.ndarray, price: np.ndarray) -> np.ndarray:
+    """Flags at the frames where a note starts, for the least sum of pitch errors and prices."""
+    lowest = np.nanmin(midi)
+    levels = lowest + _LEVEL_STEP * np.arange(int((np.nanmax(midi) - lowest) / _LEVEL_STEP) + 2)
+    cost, since = np.zeros(len(levels)), np.zeros(len(levels), dtype=np.int64)
+    last_start, least = np.zeros(len(midi), dtype=np.int64), 0.0
+    for i in range(len(midi)):
+        for level in range(len(levels)):
+            if least + price[i] < cost[level]:
+                cost[level], since[level] = least + price[i], i
+            error = 0.0 if np.isnan(midi[i]) else min(abs(midi[i] - levels[level]), _WORST_ERROR)
+            cost[level] += weight[i] * (error * error if error < 1 else error)
+        best = np.argmin(cost)
+        least, last_start[i] = cost[best], since[best]
+    cuts, end = np.zeros(len(midi), dtype=np.bool_), len(midi)
+    while end > 0:
+        end = last_start[end - 1]
+        cuts[end] = True
+    return cuts
+
+
+def note_loudness_db(notes: Notes, loudness_db: np.ndarray) -> np.ndarray:
+    """The mean power of each note's frames; NaN for a note beyond the end of the sound."""
+    power = np.concatenate(([0], np.cumsum(10 ** (np.asarray(loudness_db, dtype=np.float64) / 10))))
+    first, last = (np.clip(np.rint(t / FRAME_S).astype(int), 0, len(loudness_db)) for t in (notes.onset_s, notes.offset_s))
+    mean_power = (power[last] - power[first]) / np.maximum(last - first, 1)
+    return np.where(last > first, 10 * np.log10(np.maximum(mean_power, 1e-12)), np.nan)

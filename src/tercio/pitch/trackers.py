@@ -1,0 +1,83 @@
+"""Other people's pitch trackers, each as samples in and (Hz, confidence) per frame out.
+
+A confidence of 0.5 or more means voiced. Below that, the pitch is a guess or 0.
+"""
+
+import importlib.util
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from tercio.errors import SettingsError
+from tercio.melody import FRAME_S, FRAME_SAMPLES, SAMPLE_RATE_HZ, on_frames
+from tercio.pitch.frames import frame_count
+
+VOICED = 0.5
+VOICE_RANGE_HZ = (55.0, 1400.0)
+_SHORTEST_SAMPLES = 4096
+
+Track = tuple[np.ndarray, np.ndarray]
+
+
+def has_essentia() -> bool:
+    return importlib.util.find_spec("essentia") is not None
+
+
+@cache
+def essentia_algorithms() -> Any:
+    if not has_essentia():
+        raise SettingsError("this method needs essentia, which has no build for this platform; use pitch.method: auto")
+    import essentia
+
+    essentia.log.infoActive = essentia.log.warningActive = False
+    import essentia.standard
+
+    return essentia.standard
+
+
+@cache
+def _swift_model() -> Any:
+    from swift_f0 import SwiftF0
+
+    return SwiftF0(threads=1, spin=False)
+
+
+def _padded(samples: np.ndarray) -> np.ndarray:
+    return np.pad(samples, (0, max(_SHORTEST_SAMPLES - len(samples), 0))).astype(np.float32)
+
+
+def swift(samples: np.ndarray, range_hz: tuple[float, float] = VOICE_RANGE_HZ) -> Track:
+    """SwiftF0, a small neural network for one pitched sound at a time."""
+    count = frame_count(len(samples))
+    result = _swift_model().detect(_padded(samples), SAMPLE_RATE_HZ, *range_hz)
+    confidence = np.interp(np.arange(count) * FRAME_S, result.timestamps, result.confidence)
+    return on_frames(result.timestamps, result.pitch_hz, count), confidence
+
+
+def melodia(samples: np.ndarray, range_hz: tuple[float, float] = VOICE_RANGE_HZ, steps_per_frame: int = 2) -> Track:
+    """Salamon and Gómez's predominant melody, from essentia, with its usual window of 46 ms."""
+    essentia, count = essentia_algorithms(), frame_count(len(samples))
+    if not samples.any():
+        return np.zeros(count), np.zeros(count)
+    extract = essentia.PredominantPitchMelodia(
+        sampleRate=SAMPLE_RATE_HZ,
+        frameSize=768,
+        hopSize=FRAME_SAMPLES // steps_per_frame,
+        minFrequency=range_hz[0],
+        maxFrequency=range_hz[1],
+    )
+    f0_hz, _ = extract(essentia.EqualLoudness(sampleRate=SAMPLE_RATE_HZ)(_padded(samples)))
+    f0_hz = np.pad(f0_hz[::steps_per_frame], (0, count))[:count].astype(np.float64)
+    return f0_hz, (f0_hz > 0).astype(np.float64)
+
+
+def pyin(samples: np.ndarray, range_hz: tuple[float, float] = VOICE_RANGE_HZ) -> Track:
+    """Mauch and Dixon's probabilistic YIN, from librosa."""
+    import librosa
+
+    count, (low_hz, high_hz) = frame_count(len(samples)), range_hz
+    f0_hz, is_voiced, probability = librosa.pyin(
+        _padded(samples), fmin=low_hz, fmax=high_hz, sr=SAMPLE_RATE_HZ, frame_length=1024, hop_length=FRAME_SAMPLES
+    )
+    return np.nan_to_num(f0_hz)[:count], ((is_voiced + np.minimum(probability, 0.999)) / 2)[:count]
