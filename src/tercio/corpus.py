@@ -69,11 +69,11 @@ def printable(path: str) -> str:
     return unicodedata.normalize("NFC", os.fsencode(path).decode(errors="backslashreplace"))
 
 
-def scan(root: Path) -> Corpus:
+def scan(root: Path, *, with_metadata: bool = True) -> Corpus:
     """List a corpus in order of name. Whatever looks like a mistake raises an ``InputWarning``."""
     if not root.is_dir():
         raise InputError(f"the corpus {root} is not a folder")
-    files = list(_walk(root))
+    files = [path for path in _walk(root) if with_metadata or Path(path).name.casefold() not in _METADATA]
     query_files = [path for path in files if path.casefold().startswith("queries/")]
     others = [path for path in files if not path.casefold().startswith("queries/")]
     ratings = next((path for path in others if re.fullmatch(r"ratings\.(csv|tsv|xlsx)", path.casefold())), None)

@@ -78,6 +78,11 @@ def drop_short(flags: np.ndarray, shortest: int) -> np.ndarray:
     return ~bridge(np.pad(~flags, 1, constant_values=True), shortest - 1)[1:-1]
 
 
+def sung_alone(f0_hz: np.ndarray) -> np.ndarray:
+    """When an unaccompanied singer sings: voiced frames, and the consonants between them."""
+    return drop_short(bridge(f0_hz > 0, frames(0.3)), frames(0.1))
+
+
 def on_frames(time_s: np.ndarray, f0_hz: np.ndarray, count: int | None = None) -> np.ndarray:
     """A pitch track from readings at any ascending times. Missing readings are unvoiced; leaps are not smoothed."""
     if count is None:

@@ -56,6 +56,15 @@ def read_notes(path: Path) -> Notes:
     return notes._replace(duration_s=np.minimum(notes.duration_s, np.diff(notes.onset_s, append=np.inf)))
 
 
+@reader
+def holds_notes(path: Path) -> bool:
+    """Whether a table that is named neither way holds notes rather than a pitch track."""
+    table = read_table(path, _COLUMNS, needed=2)
+    if table.header:
+        return bool(table.columns.keys() & {"duration_s", "end_s", "midi"})
+    return any(len(cells) > 2 and cells[2] for _, cells in table.rows[:1])
+
+
 def _named_columns(table: Table) -> Notes:
     column = {name: table.numbers(index) for name, index in table.columns.items() if name != "midi"}
     if "onset_s" not in column or not column.keys() & {"duration_s", "end_s"}:

@@ -1,6 +1,7 @@
 """Cut a pitch track into the notes that explain it best, at a price for each note."""
 
 import numpy as np
+from scipy import ndimage
 
 from tercio.jit import kernel
 from tercio.melody import FRAME_S, Notes, bridge, frames, hz_to_midi, runs
@@ -8,6 +9,8 @@ from tercio.melody import FRAME_S, Notes, bridge, frames, hz_to_midi, runs
 _LEVEL_STEP = 0.1  # semitones between the pitches that are tried for a note
 _WORST_ERROR = 1.5  # semitones; a scoop or a wrong octave costs no more than this
 _GLIDE_SEMITONES_PER_S = 50.0
+_MELISMATIC_WOBBLE = 0.2
+_LEAST_PRICE = 0.4
 _DIP_REACH = frames(0.08)
 _DROPOUT = frames(0.02)
 
@@ -16,7 +19,7 @@ def transcribe(
     f0_hz: np.ndarray,
     loudness_db: np.ndarray | None = None,
     *,
-    note_cost_s: float = 0.125,
+    note_cost_s: float = 0.12,
     shortest_s: float = 0.08,
     dip_db: float = 8.0,
 ) -> Notes:
@@ -33,6 +36,7 @@ def transcribe(
     midi, found = hz_to_midi(f0_hz), []
     dips_db = np.zeros(len(midi)) if loudness_db is None else _dips_db(np.asarray(loudness_db, dtype=np.float64))
     price = note_cost_s / FRAME_S * np.clip(1 - 0.3 * dips_db / dip_db, 0.5, 1)
+    price *= np.clip(_wobble(midi) / _MELISMATIC_WOBBLE, _LEAST_PRICE, 1)
     shortest, weight = max(frames(shortest_s), 1), _steadiness(midi)
     for first, last in runs(bridge(f0_hz > 0, _DROPOUT)):
         if last - first < shortest:
@@ -49,6 +53,16 @@ def _steadiness(midi: np.ndarray) -> np.ndarray:
     """Near 1 where the pitch rests and near 0 in a glide, which says little about the note that is meant."""
     slope = np.nan_to_num(np.gradient(midi) / FRAME_S, nan=1e3) if len(midi) > 1 else np.zeros(1)
     return 1 / (1 + (slope / _GLIDE_SEMITONES_PER_S) ** 2)
+
+
+def _wobble(midi: np.ndarray) -> np.ndarray:
+    """How widely the pitch shakes about its course over a few seconds. Plain singing needs less proof of a note."""
+    is_sung = ~np.isnan(midi)
+    if not is_sung.any():
+        return np.zeros(len(midi))
+    shake = np.abs(midi[is_sung] - ndimage.median_filter(midi[is_sung], frames(0.25), mode="nearest"))
+    wobble = ndimage.uniform_filter1d(np.minimum(shake, 1), frames(5.0))
+    return np.interp(np.arange(len(midi)), np.flatnonzero(is_sung), wobble)
 
 
 def _centre(ascending: np.ndarray) -> float:

@@ -33,7 +33,10 @@ def break_strength(notes: Notes) -> np.ndarray:
     rest_s, held_s = notes.rest_s[:-1], notes.duration_s[:-1]
     breath = np.clip(np.log(np.maximum(rest_s, 1e-3) / 0.1) / np.log(12), 0, 1)
     held = np.clip(np.log(held_s / np.median(notes.duration_s)) / np.log(4), 0, 1)
-    return np.concatenate(([1], 0.8 * breath + 0.2 * np.maximum(held, rest_s > 1.5), [1]))
+    # In notes from a score there may be no rests at all, and long notes must do their work.
+    held_weight = 0.25 if np.sum(breath > 0.2) * 20 > notes.duration_s.sum() else 0.7
+    strength = np.maximum(0.75 * breath + held_weight * np.maximum(held, rest_s > 1.5), 0).clip(max=1)
+    return np.concatenate(([1], strength, [1]))
 
 
 def likely_breaks(notes: Notes, strength: np.ndarray, spacing_s: float) -> np.ndarray:

@@ -17,14 +17,14 @@ from tercio.phrases.candidates import Stretches, break_strength, distances, like
 _AUTO_DURATION_S = (1.5, 16.0)
 _USUAL_DURATION_S = 4.5
 _INTERLUDE_S = 3.0  # no phrase holds a longer rest
-_REPEAT_WEIGHT = 0.6
-_INSIDE_WEIGHT = 0.5
-_LENGTH_WEIGHT = 1.0
+_REPEAT_WEIGHT = 0.35
+_INSIDE_WEIGHT = 0.4
+_LENGTH_WEIGHT = 1.5
 _USUAL_WEIGHT = 0.1
 _SOFTNESS = 0.12
 
 
-def find_phrases(notes: Notes, *, duration_s: Sequence[float] | None = None, same_within: float = 0.5) -> list[Span]:
+def find_phrases(notes: Notes, *, duration_s: Sequence[float] | None = None, same_within: float = 0.65) -> list[Span]:
     """Phrases with letters; one that is sung once has no label.
 
     Parameters

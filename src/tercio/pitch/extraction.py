@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tercio.melody import frames
+from tercio.melody import frames, sung_alone
 from tercio.pitch import fusion, trackers, voicing
 from tercio.pitch.frames import Features, Signal, frame_count, in_blocks, loudness_db
 
@@ -73,8 +73,8 @@ def extract_melody(
     is_audible = voicing.is_audible(level_db)
     f0_hz = voicing.without_glitches(f0_hz * ((confidence >= trackers.VOICED) & is_audible))
     if is_sung is None:
-        is_sung = voicing.sung_alone(f0_hz)
+        is_sung = sung_alone(f0_hz)
         # Melodia and pYIN find pitch in noise too; SwiftF0 knows better.
         is_sung &= np.sum((plain["confidence"] > 0.8) & is_audible) >= frames(SHORTEST_SINGING_S)
-    is_sung = is_sung & voicing.sung_alone(is_audible) & (np.count_nonzero(f0_hz[is_sung]) >= frames(SHORTEST_SINGING_S))
+    is_sung = is_sung & sung_alone(is_audible) & (np.count_nonzero(f0_hz[is_sung]) >= frames(SHORTEST_SINGING_S))
     return Melody(f0_hz * is_sung, confidence * (f0_hz * is_sung > 0), level_db, is_sung, accompanied)

@@ -8,7 +8,6 @@ from tercio.pitch.frames import Features, bin_hz, stft
 from tercio.pitch.trackers import VOICED
 
 _WINDOW = 1024
-_BREATH = frames(0.3)
 _AUDIBLE_RANGE_DB = 45.0
 
 
@@ -29,7 +28,7 @@ def is_audible(loudness_db: np.ndarray) -> np.ndarray:
 def sounds_accompanied(other_db: np.ndarray, confidence: np.ndarray, loudness_db: np.ndarray) -> bool:
     """A voice alone leaves next to nothing between its harmonics."""
     is_sung = (confidence >= VOICED) & is_audible(loudness_db)
-    return bool(is_sung.sum() > frames(0.5) and np.median(other_db[is_sung]) > -19)
+    return bool(is_sung.sum() > frames(0.5) and np.median(other_db[is_sung]) > -21)
 
 
 def without_glitches(f0_hz: np.ndarray) -> np.ndarray:
@@ -43,11 +42,6 @@ def without_glitches(f0_hz: np.ndarray) -> np.ndarray:
             if len(edges) > 2 and end - begin < frames(0.09) and abs(midi[begin:end].mean() - np.median(around)) > 7:
                 f0_hz[begin:end] = 0
     return f0_hz
-
-
-def sung_alone(f0_hz: np.ndarray) -> np.ndarray:
-    """Voiced frames, and the consonants between them."""
-    return drop_short(bridge(f0_hz > 0, _BREATH), frames(0.1))
 
 
 def sung_in_mix(probability: np.ndarray, proposals: Features) -> np.ndarray:

@@ -1,0 +1,5 @@
+import sys
+
+from tercio.cli import main
+
+sys.exit(main())

@@ -1,0 +1,76 @@
+"""tercio check: read every table and the start of every audio file, and say what is wrong."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tercio.corpus import Corpus, Recording, printable, scan
+from tercio.errors import InputError, SettingsError
+from tercio.formats.audio import probe
+from tercio.formats.notes import read_notes
+from tercio.formats.pitch import read_pitch, read_tonic
+from tercio.formats.ratings import read_ratings
+from tercio.formats.spans import read_spans
+from tercio.settings import load_settings
+from tercio.steps import Outcome
+from tercio.steps.isolation import Worker, attempt
+from tercio.steps.queries import check_query, read_query
+
+_READERS = {"audio": probe, "f0": read_pitch, "notes": read_notes, "tonic": read_tonic}
+_PATIENCE_S = 120
+
+
+def check(corpus: Path, overrides: Mapping[str, Any]) -> int:
+    """0 if a run would use every file, 1 if some would fail, 2 if it would not start."""
+    if not corpus.is_dir():
+        raise InputError(f"the corpus {corpus} is not a folder")
+    problems, cautions, status = [], [], 0
+    try:
+        settings, cautions = attempt(load_settings, corpus, overrides)
+    except SettingsError as error:
+        settings, problems, status = load_settings(), [str(error)], 2
+    try:
+        listed, more = attempt(scan, corpus)
+    except InputError as error:
+        (listed, more), status = attempt(lambda: scan(corpus, with_metadata=False)), 2
+        problems.append(str(error))
+    cautions += more
+
+    def examine(file: Any) -> tuple[Outcome, list[str]]:
+        return Outcome(), attempt(_read, corpus / file.files[next(iter(file.files))], *file.files, listed, settings)[1]
+
+    with Worker(examine) as worker:
+        for each in _single_files(listed):
+            result = worker.run(each, _PATIENCE_S)  # type: ignore[arg-type]
+            folder = each.name.removesuffix(Path(each.name).name)
+            cautions += [folder + text for text in result.warnings]
+            problems += [folder + result.error.removeprefix(folder)] if result.error else []
+    for kind, texts in (("Warning", cautions), ("Problem", problems)):
+        print(*(f"{kind}: {printable(text)}\n" for text in texts), sep="", end="")
+    print(f"{len(listed.recordings)} recordings and {len(listed.queries)} queries: {len(problems)} problems, {len(cautions)} warnings.")
+    return status or int(bool(problems))
+
+
+class _File(Recording):
+    @property
+    def path(self) -> str:
+        return self.name
+
+
+def _single_files(listed: Corpus) -> list[Recording]:
+    named = [(role, name) for each in listed.recordings for role, name in each.files.items()]
+    named += [(role if role == "audio" else f"query.{role}", name) for each in listed.queries for role, name in each.files.items()]
+    named += [("ratings", listed.ratings)] if listed.ratings else []
+    return [_File(printable(name), {role: name}) for role, name in dict.fromkeys(named)]
+
+
+def _read(path: Path, role: str, listed: Corpus, settings: dict[str, Any]) -> None:
+    kind = role.rpartition(".")[2]
+    if role.startswith("query.") and "ref" not in role:
+        check_query(read_query(path, kind, settings), path.name)
+    elif role == "ratings":
+        read_ratings(path, [each.name for each in listed.recordings])
+    elif kind in _READERS:
+        _READERS[kind](path)
+    else:
+        read_spans(path, kind.removesuffix("s"))

@@ -1,0 +1,127 @@
+"""Labels and notes in the formats of Sonic Visualiser, Audacity, Praat, ELAN, JAMS and MIDI."""
+
+import io
+import json
+import re
+from collections.abc import Mapping, Sequence
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import mido
+
+from tercio.formats.names import note_name
+from tercio.melody import Notes, Span, midi_to_hz
+
+_SVL_RATE_HZ = 44_100  # Sonic Visualiser converts to the rate of the session
+_TICKS_PER_S = 1920
+
+
+def note_spans(notes: Notes) -> list[Span]:
+    return list(map(Span, notes.onset_s.tolist(), notes.offset_s.tolist(), map(note_name, notes.midi.tolist())))
+
+
+def _label(span: Span) -> str:
+    return re.sub(r"[\x00-\x1f]", " ", span.label or "-")
+
+
+def _lanes(layers: Mapping[str, Sequence[Span]]) -> dict[str, list[Span]]:
+    """Praat and ELAN allow no overlap within a tier, so a layer takes as many tiers as it needs. Times are in whole ms."""
+    tiers = {}
+    for name, spans in layers.items():
+        lanes: list[list[Span]] = [[]]
+        for span in sorted((Span(round(a, 3), round(b, 3), label) for a, b, label in spans), key=lambda span: span[:2]):
+            if span.end_s > span.start_s:
+                lane = next((lane for lane in lanes if not lane or lane[-1].end_s <= span.start_s), None)
+                lanes.append([span]) if lane is None else lane.append(span)
+        tiers |= {f"{name} {number + 1}" if number else name: lane for number, lane in enumerate(lanes)}
+    return tiers
+
+
+def audacity(spans: Sequence[Span]) -> bytes:
+    return "".join(f"{span.start_s:.6f}\t{span.end_s:.6f}\t{_label(span)}\n" for span in spans).encode()
+
+
+def textgrid(layers: Mapping[str, Sequence[Span]], duration_s: float) -> bytes:
+    tiers = _lanes(layers)
+    end_s = max([round(duration_s, 3), 0.001, *(lane[-1].end_s for lane in tiers.values() if lane)])
+    lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", "xmin = 0", f"xmax = {end_s}"]
+    lines += ["tiers? <exists>", f"size = {len(tiers)}", "item []:"]
+    for number, (name, spans) in enumerate(tiers.items(), 1):
+        intervals, now_s = [], 0.0
+        for span in spans:
+            intervals += [(now_s, span.start_s, ""), (span.start_s, span.end_s, _label(span).replace('"', '""'))]
+            now_s = span.end_s
+        intervals = [each for each in [*intervals, (now_s, end_s, "")] if each[1] > each[0]]
+        lines += [f"    item [{number}]:", '        class = "IntervalTier"', f'        name = "{name}"']
+        lines += ["        xmin = 0", f"        xmax = {end_s}", f"        intervals: size = {len(intervals)}"]
+        for count, (first_s, last_s, text) in enumerate(intervals, 1):
+            lines += [f"        intervals [{count}]:", f"            xmin = {first_s}", f"            xmax = {last_s}"]
+            lines.append(f'            text = "{text}"')
+    return "\n".join([*lines, ""]).encode()
+
+
+def elan(layers: Mapping[str, Sequence[Span]]) -> bytes:
+    root = Element("ANNOTATION_DOCUMENT", AUTHOR="Tercio", DATE="2000-01-01T00:00:00Z", FORMAT="2.8", VERSION="2.8")
+    root.set("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
+    root.set("xsi:noNamespaceSchemaLocation", "http://www.mpi.nl/tools/elan/EAFv2.8.xsd")
+    SubElement(root, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
+    slots, count = SubElement(root, "TIME_ORDER"), 0
+    for name, spans in _lanes(layers).items():
+        tier = SubElement(root, "TIER", LINGUISTIC_TYPE_REF="span", TIER_ID=name)
+        for span in spans:
+            count += 1
+            mark = SubElement(SubElement(tier, "ANNOTATION"), "ALIGNABLE_ANNOTATION", ANNOTATION_ID=f"a{count}")
+            for side, time_s in enumerate((span.start_s, span.end_s), 1):
+                mark.set(f"TIME_SLOT_REF{side}", slot := f"ts{2 * count + side - 2}")
+                SubElement(slots, "TIME_SLOT", TIME_SLOT_ID=slot, TIME_VALUE=str(round(1000 * time_s)))
+            SubElement(mark, "ANNOTATION_VALUE").text = _label(span)
+    SubElement(root, "LINGUISTIC_TYPE", GRAPHIC_REFERENCES="false", LINGUISTIC_TYPE_ID="span", TIME_ALIGNABLE="true")
+    return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
+
+
+def jams(title: str, layers: Mapping[str, Sequence[Span]], notes: Notes | None, duration_s: float) -> bytes:
+    def annotation(name: str, namespace: str, spans: Sequence[Span], values: Sequence[object]) -> dict[str, object]:
+        rows = [{"time": a, "duration": b - a, "value": v, "confidence": None} for (a, b, _), v in zip(spans, values)]
+        about = {"annotation_tools": "Tercio", "data_source": "program"}
+        return {"namespace": namespace, "data": rows, "annotation_metadata": about, "sandbox": {"name": name}}
+
+    annotations = [annotation(name, "segment_open", spans, list(map(_label, spans))) for name, spans in layers.items()]
+    if notes is not None:
+        annotations.append(annotation("notes", "note_midi", note_spans(notes), notes.midi.tolist()))
+    about = {"title": title, "duration": duration_s, "jams_version": "0.3.4"}
+    return json.dumps({"file_metadata": about, "annotations": annotations, "sandbox": {}}).encode()
+
+
+def sonic_visualiser(name: str, spans: Sequence[Span], midi: Sequence[float] | None = None) -> bytes:
+    """A layer of regions, or with ``midi`` of notes."""
+    kinds = list(dict.fromkeys(span.label for span in spans))
+    values = [kinds.index(span.label) for span in spans] if midi is None else midi_to_hz(midi).round(4).tolist()
+    frames = [(round(span.start_s * _SVL_RATE_HZ), round(span.end_s * _SVL_RATE_HZ)) for span in spans]
+    root = Element("sv")
+    data = SubElement(root, "data")
+    model = {"id": 1, "name": name, "sampleRate": _SVL_RATE_HZ, "start": 0, "end": max((b for _, b in frames), default=0)}
+    model |= {"type": "sparse", "dimensions": 3, "resolution": 1, "notifyOnAdd": "true", "dataset": 0, "valueQuantization": 0}
+    model |= {"subtype": "region", "units": ""} if midi is None else {"subtype": "note", "units": "Hz"}
+    model |= {"minimum": min(values, default=0), "maximum": max(values, default=1)}
+    SubElement(data, "model", {key: str(value) for key, value in model.items()})
+    dataset = SubElement(data, "dataset", id="0", dimensions="3")
+    for (first, last), value, span in zip(frames, values, spans):
+        point = SubElement(dataset, "point", frame=str(first), value=str(value), duration=str(last - first), label=_label(span))
+        point.attrib |= {} if midi is None else {"level": "0.8"}
+    SubElement(SubElement(root, "display"), "layer", id="2", type="regions" if midi is None else "notes", name=name, model="1")
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE sonic-visualiser>\n' + bytes(tostring(root, encoding="utf-8"))
+
+
+def midi_file(notes: Notes) -> bytes:
+    """The nearest semitones, each with a pitch bend for the rest."""
+    track, now, bend = mido.MidiTrack([mido.MetaMessage("track_name", name="voice"), mido.MetaMessage("set_tempo")]), 0, 0
+    for onset_s, offset_s, midi in zip(notes.onset_s.tolist(), notes.offset_s.tolist(), notes.midi.tolist()):
+        first, number = max(round(onset_s * _TICKS_PER_S), now), min(round(midi), 127)
+        if (wanted := round((midi - number) * 4096)) != bend:
+            track.append(mido.Message("pitchwheel", pitch=wanted, time=first - now))
+            bend, now = wanted, first
+        track.append(mido.Message("note_on", note=number, velocity=80, time=first - now))
+        now = max(round(offset_s * _TICKS_PER_S), first + 1)
+        track.append(mido.Message("note_off", note=number, time=now - first))
+    buffer = io.BytesIO()
+    mido.MidiFile(ticks_per_beat=_TICKS_PER_S // 2, tracks=[track]).save(file=buffer)
+    return buffer.getvalue()

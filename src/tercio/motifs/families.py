@@ -1,0 +1,164 @@
+"""Group the whole motifs of all recordings into families, and rank them.
+
+A family is a representative and the groups that are close to that very one, so likeness never chains.
+"Close" is set by decoys: motifs played backwards, whose nearest neighbours are near by chance alone.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import KDTree
+
+from tercio.dtw.whole import mean_gap
+from tercio.jit import kernel
+from tercio.motifs.contour import RATE_HZ, Contour
+from tercio.motifs.repeats import Repeats
+
+POINTS = 64
+_NEIGHBOURS = 32
+_FALSE_LINK_SHARE = 0.15
+_THRESHOLD_RANGE = (0.12, 0.6)
+_LENGTH_CLASSES_S = (3.0, 6.0, 9.0, 12.0)  # the longer a passage, the less alike chance can make it
+_OTHER_KEY_FACTOR = 1.5
+_WITHIN_RECORDING = 0.2
+_MOST_DECOYS = 20_000
+
+
+class Units(NamedTuple):
+    """A row for each group of repeats, described by its first occurrence."""
+
+    recording: np.ndarray
+    shape: np.ndarray  # semitones about ``centre``, at even steps
+    centre: np.ndarray
+    start_s: np.ndarray
+    duration_s: np.ndarray
+    occurrences: np.ndarray
+    clarity: np.ndarray
+
+
+class Family(NamedTuple):
+    units: list[int]  # the representative first
+    interest: float
+
+
+def units_of(line: Contour, repeats: Repeats, recording: int = 0) -> Units:
+    _, firsts, counts = np.unique(repeats.group, return_index=True, return_counts=True)
+    sample = np.rint(line.time_s * RATE_HZ).astype(int)
+    course = ndimage.median_filter(line.cents, 7, mode="nearest") if len(sample) else line.cents
+    drawn_through = np.interp(np.arange(sample[-1] + 1), sample, course) if len(sample) else course
+    area = np.concatenate(([0], np.cumsum(drawn_through, dtype=np.float64))) / 100
+    steps = np.linspace(sample[repeats.first[firsts]], sample[repeats.last[firsts] - 1] + 1, POINTS + 1, axis=1)
+    shape = np.diff(np.interp(steps, np.arange(len(area)), area)) / np.diff(steps)
+    centre, duration_s = shape.mean(axis=1), (steps[:, -1] - steps[:, 0]) / RATE_HZ
+    shape = np.ascontiguousarray(shape - centre[:, None], dtype=np.float32)
+    return Units(np.full(len(firsts), recording), shape, centre, steps[:, 0] / RATE_HZ, duration_s, counts, repeats.clarity[firsts])
+
+
+@kernel
+def _distances(queries: np.ndarray, shapes: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+    """Mean semitones apart, against how much the calmer of the two moves."""
+    result = np.empty(neighbours.shape)
+    for row, query in enumerate(queries):
+        for column, other in enumerate(neighbours[row]):
+            movement = min(np.abs(query).mean(), np.abs(shapes[other]).mean())
+            result[row, column] = mean_gap(query, shapes[other], 0.0, 3.0, 0.15, 8) / np.sqrt(movement + 1e-3)
+    return result
+
+
+class _Neighbourhood:
+    def __init__(self, units: Units, transposition_cents: Callable[[int, int], int]) -> None:
+        self._units, self._transposition_cents = units, cache(transposition_cents)
+        self._tree = KDTree(self._points(np.arange(len(units.shape)), units.shape))
+
+    def _points(self, rows: np.ndarray, shapes: np.ndarray) -> np.ndarray:
+        return np.c_[shapes.reshape(len(rows), 8, -1).mean(axis=2), 2 * np.log(self._units.duration_s[rows])]
+
+    def around(self, rows: np.ndarray, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Likely neighbours of the given shapes, standing in for those of ``rows``, and their distances."""
+        units, count = self._units, min(_NEIGHBOURS, self._tree.n)
+        others = self._tree.query(self._points(rows, shapes), range(1, count + 1), eps=0.3)[1]
+        distances = _distances(shapes, units.shape, others)
+        is_across = units.recording[others] != units.recording[rows, None]
+        tempo = np.abs(np.log(units.duration_s[others] / units.duration_s[rows, None]))
+        distances += np.maximum(tempo - np.where(is_across, 0.4, 0.2), 0)
+        higher = units.centre[others] - units.centre[rows, None]
+        distances[~is_across] += np.maximum(np.abs(higher[~is_across]) - 0.4, 0)
+        for row, column in np.argwhere(is_across & (distances <= _THRESHOLD_RANGE[1])):
+            key = self._transposition_cents(int(units.recording[rows[row]]), int(units.recording[others[row, column]]))
+            if abs((higher[row, column] - key / 100 + 6) % 12 - 6) > 0.8:
+                distances[row, column] *= _OTHER_KEY_FACTOR
+        return others, np.where(others == rows[:, None], np.inf, distances)
+
+
+def calibrated_threshold(real: np.ndarray, decoy: np.ndarray) -> float:
+    """The greatest distance within which decoys find a neighbour only a small share as often as real motifs do."""
+    tried = np.linspace(*_THRESHOLD_RANGE, 67)
+    false, found = (np.searchsorted(np.sort(each), tried, "right") / max(len(each), 1) for each in (decoy, real))
+    is_safe = (false <= _FALSE_LINK_SHARE * found) & (found > 0)
+    return float(tried[is_safe].max(initial=_THRESHOLD_RANGE[0]))
+
+
+def group_families(units: Units, transposition_cents: Callable[[int, int], int]) -> list[Family]:
+    """Families of at least two occurrences, the most worth hearing first.
+
+    ``transposition_cents(a, b)`` is the shift that lays recording ``a`` on recording ``b``.
+    """
+    if not len(units.shape):
+        return []
+    rows, neighbourhood = np.arange(len(units.shape)), _Neighbourhood(units, transposition_cents)
+    others, distances = neighbourhood.around(rows, units.shape)
+    sample = rows[:: len(rows) // _MOST_DECOYS + 1]
+    decoy_others, decoy_distances = neighbourhood.around(sample, units.shape[sample, ::-1].copy())
+    is_across = units.recording[others] != units.recording[:, None]
+    decoy_distances[units.recording[decoy_others] == units.recording[sample, None]] = np.inf
+    real, decoy = np.where(is_across, distances, np.inf).min(axis=1), decoy_distances.min(axis=1)
+    kind = np.searchsorted(_LENGTH_CLASSES_S, units.duration_s)
+    thresholds = np.array([calibrated_threshold(real[kind == k], decoy[kind[sample] == k]) for k in range(kind.max() + 1)])
+    is_linked = distances <= np.where(is_across, thresholds[kind, None], _WITHIN_RECORDING)
+    is_once = units.occurrences == 1
+    is_linked &= is_across | ~(is_once[:, None] | is_once[others])  # a recording's own repeats are already found
+
+    support = units.occurrences + np.sum(is_linked * units.occurrences[others], axis=1) + units.clarity
+    is_taken, end_s, families = np.zeros(len(rows), dtype=bool), units.start_s + units.duration_s, []
+    for head in np.argsort(-support, kind="stable").tolist():
+        if not is_taken[head]:
+            members = [head, *others[head, is_linked[head] & ~is_taken[others[head]]].tolist()]
+            if units.occurrences[members].sum() > 1:
+                is_taken[members] = True
+                for member in members:  # passages are offered many times over, a breath apart
+                    own = slice(*np.searchsorted(units.recording, units.recording[member] + np.arange(2)))
+                    shared_s = np.minimum(end_s[own], end_s[member]) - np.maximum(units.start_s[own], units.start_s[member])
+                    is_taken[own] |= is_once[own] & (shared_s > 0.5 * np.maximum(units.duration_s[own], units.duration_s[member]))
+                families.append(Family(members, _interest(units, members)))
+    return sorted(families, key=lambda family: -family.interest)
+
+
+def _interest(units: Units, members: list[int]) -> float:
+    """Often sung, widely sung, clearly bounded, and with a shape: a scale never turns, and a shake goes nowhere."""
+    head = members[0]
+    course = ndimage.uniform_filter1d(units.shape[head], max(round(0.18 * POINTS / units.duration_s[head]), 1))
+    turns, extreme, direction = -1, course[0], 0
+    for pitch in course:
+        if direction * (pitch - extreme) > 0:
+            extreme = pitch
+        elif abs(pitch - extreme) > 0.8:
+            turns, direction, extreme = turns + 1, np.sign(pitch - extreme), pitch
+    shapeliness = np.clip(turns / 4, 0.02, 1) * min(course.std() / 1.5, 1) * min(units.duration_s[head] / 2.5, 1)
+    reach = np.log2(units.occurrences[members].sum()) + 2 * np.log2(len(set(units.recording[members])))
+    return float(reach * shapeliness * (0.5 + units.clarity[members].mean() / 2))
+
+
+def distinctiveness(ours: Sequence[str], everyone: Counter[str]) -> tuple[str | None, float | None]:
+    """The commonest value among a family's recordings, and from 0 to 1 how far beyond chance it is so.
+
+    One recording proves nothing, so it is left out of both counts.
+    """
+    if not ours:
+        return None, None
+    value, count = min(Counter(ours).items(), key=lambda item: (-item[1], everyone[item[0]], item[0]))
+    chance = (everyone[value] - 1) / max(everyone.total() - 1, 1)
+    return value, max((count - 1 - chance * (len(ours) - 1)) / len(ours) / (1 - chance), 0) if chance < 1 else 0.0

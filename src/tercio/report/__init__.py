@@ -1,0 +1,1 @@
+"""What each view of the report shows. The pages themselves are in static/."""

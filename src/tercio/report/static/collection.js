@@ -1,0 +1,66 @@
+"use strict";
+// The front page, the metrics, and how the run was made.
+
+const NOT_METADATA = ["recording", "id", "path", "duration_s", "sung_s", "tonic_hz", "tonic_source", "status", "error", "warnings", "has_audio", "form"];
+const metadataOf = (recording) => Object.keys(recording).filter((key) => !NOT_METADATA.includes(key));
+const cell = (value) => (value === true ? "yes" : value === false ? "no" : value);
+
+VIEWS.collection = () => {
+  const all = collection.recordings, minutes = all.reduce((sum, row) => sum + (row.duration_s ?? 0), 0) / 60;
+  const columns = [
+    ["recording", (row) => row.recording, (row) => (row.duration_s === undefined ? row.recording : link(row.recording))],
+    ...distinct(all.flatMap(metadataOf)).map((key) => [key, (row) => cell(row[key])]),
+    ["length", (row) => row.duration_s ?? 0, (row) => row.duration_s !== undefined && clock(row.duration_s)],
+  ];
+  if (all.some((row) => row.form)) columns.push(["form", (row) => row.form, (row) => el("span", { class: "form" }, row.form)]);
+  if (all.some((row) => row.status !== "ok")) columns.push(["status", (row) => words(row.status)]);
+  const list = table(columns, all), plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const texts = all.map((row) => plain(columns.map(([, value]) => (typeof value(row) === "string" ? value(row) : "")).join(" ")));
+  const search = el("input", { type: "search", placeholder: "Search names and metadata", "aria-label": "Search", size: 32, oninput() {
+    const wanted = plain(search.value).split(/\s+/);
+    list.show(all.filter((_, index) => wanted.every((word) => texts[index].includes(word))));
+  } });
+  const figures = [
+    [all.length, "recordings"],
+    minutes < 120 ? [Math.round(minutes), "minutes"] : [(minutes / 60).toFixed(1), "hours"],
+    ...["singer", "work", "style"].map((key) => [distinct(all.map((row) => row[key])).length, `${key}s`]),
+  ];
+  const failed = all.filter((row) => row.error);
+  const cautions = [...collection.warnings, ...all.flatMap((row) => row.warnings?.split("\n") ?? [])];
+  return [
+    el("h1", {}, collection.title),
+    el("div", { class: "figures" }, figures.filter(([count]) => count > 0).map(([count, noun]) => el("div", {}, el("b", {}, count), noun))),
+    failed.length > 0 && el("details", { class: "card problem", open: failed.length <= 5 ? "" : null },
+      el("summary", {}, `${counted(failed.length, "recording")} failed`), el("ul", {}, failed.map((row) => el("li", {}, `${row.recording}: ${row.error}`)))),
+    cautions.length > 0 && el("details", { class: "card problem" },
+      el("summary", {}, counted(cautions.length, "warning")), el("ul", {}, cautions.map((text) => el("li", {}, text)))),
+    all.length ? [el("div", { class: "tools" }, search), list] : note("The corpus holds no recordings."),
+  ];
+};
+
+VIEWS.metrics = async () => [
+  el("h1", {}, "Metrics"),
+  note("Scores against the reference labels and metadata, averaged over recordings. Each recording's own are on its page."),
+  metricTables(await load("metrics")),
+];
+
+const PAPERS = [
+  ["Motifs", "Gulati, Serrà, Ishwar and Serra (2014). Melodic pattern extraction in large collections of music recordings using time series mining techniques."],
+  ["Phrases", "Kroher, Pikrakis and Díaz-Báñez (2018). Discovery of repeated melodic phrases in folk singing recordings."],
+  ["Chroma patterns", "Kroher, Pikrakis, Moreno and Díaz-Báñez (2015). Discovery of repeated vocal patterns in polyphonic audio: a case study on flamenco music."],
+  ["Queries", "Pikrakis, Kroher and Díaz-Báñez (2016). Detection of melodic patterns in automatic transcriptions of flamenco singing."],
+  ["Singers and similarity", "Kroher (2013). The flamenco cante: automatic characterization of flamenco singing by analyzing audio recordings."],
+];
+
+VIEWS.about = () => {
+  const settings = Object.entries(collection.settings).flatMap(([section, values]) =>
+    values instanceof Object ? Object.entries(values).map(([key, value]) => [`${section}.${key}`, value]) : [[section, values]]);
+  return [
+    el("h1", {}, "About this run"),
+    el("h2", {}, "Papers to cite"),
+    table([["for", (row) => row[0]], ["paper", (row) => row[1]]], PAPERS),
+    el("div", { class: "halves" },
+      el("section", {}, el("h2", {}, "Settings"), table([["setting", (row) => row[0]], ["value", (row) => JSON.stringify(row[1]).replaceAll('"', "")]], settings)),
+      el("section", {}, el("h2", {}, "Versions"), table([["program", (row) => row[0]], ["version", (row) => row[1]]], Object.entries(collection.versions)))),
+  ];
+};

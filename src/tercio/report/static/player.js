@@ -1,0 +1,93 @@
+"use strict";
+// Plays one passage at a time: from the recording's copy if there is one, else its contour on an oscillator.
+
+const player = (() => {
+  const audio = document.getElementById("audio"), bar = document.getElementById("player");
+  let current = null, context = null;
+
+  function stop() {
+    if (!current) return;
+    const ended = current;
+    current = null;
+    clearInterval(ended.timer);
+    ended.silence?.();
+    ended.button?.classList.remove("sounding");
+    ended.ontime?.(null);
+    bar.hidden = true;
+  }
+
+  function begin(title, end, options) {
+    stop();
+    current = { end, ...options };
+    current.button?.classList.add("sounding");
+    document.getElementById("playing").textContent = title;
+    bar.hidden = false;
+    return current;
+  }
+
+  // A timer rather than animation frames, which stop in a hidden tab.
+  function follow(own, now) {
+    own.timer = setInterval(() => {
+      const time = now();
+      if (time >= own.end) return stop();
+      document.getElementById("clock").textContent = clock(time, 1);
+      own.ontime?.(time);
+    }, 15);
+  }
+
+  /** centsAt(time) is 100 times the MIDI pitch, or 0 for silence. */
+  function hum(own, centsAt, start) {
+    context ??= new AudioContext();
+    context.resume();
+    const tone = new OscillatorNode(context, { type: "triangle" }), gain = new GainNode(context, { gain: 0 });
+    const offset = context.currentTime + 0.05 - start;
+    let scheduled = start;
+    tone.connect(gain).connect(context.destination);
+    tone.start();
+    own.silence = () => tone.stop();
+    follow(own, () => {
+      const time = context.currentTime - offset;
+      for (; scheduled < Math.min(time + 2, own.end); scheduled += 0.02) {
+        const cents = centsAt(scheduled);
+        if (cents) tone.frequency.setTargetAtTime(440 * 2 ** ((cents - 6900) / 1200), offset + scheduled, 0.005);
+        gain.gain.setTargetAtTime(cents ? 0.25 : 0, offset + scheduled, 0.008);
+      }
+      return Math.max(time, start);
+    });
+  }
+
+  async function play(name, start, end, options = {}) {
+    const recording = byName.get(name), hasAudio = recording.has_audio && !options.contour;
+    const own = begin(`${name}, ${clock(start, 1)} to ${clock(end, 1)}${hasAudio ? "" : " (contour)"}`, end, options);
+    if (!hasAudio) {
+      const data = await load(`recordings/${recording.id}`);
+      if (own === current) hum(own, (time) => data.cents[Math.round(time / data.step_s)], start);
+      return;
+    }
+    const source = `audio/${recording.id}.mp3`;
+    if (audio.getAttribute("src") !== source) audio.src = source;
+    audio.currentTime = start;
+    own.silence = () => audio.pause();
+    try {
+      await audio.play();
+      if (own === current) follow(own, () => (audio.ended ? Infinity : audio.currentTime));
+    } catch {
+      if (own === current) play(name, start, end, { ...options, contour: true });
+    }
+  }
+
+  function playNotes(title, notes, options) {
+    const centsAt = (time) => 100 * (notes.find(([onset, offset]) => onset <= time && time < offset - 0.03)?.[2] ?? 0);
+    hum(begin(title, notes.at(-1)[1], options), centsAt, notes[0][0]);
+  }
+
+  function button(name, start, end, { text = `▶ ${clock(start, 1)}`, attributes = {}, ...options } = {}) {
+    const node = el("button", { type: "button", class: "play", "aria-label": `Play ${name} from ${clock(start, 1)}`, ...attributes }, text);
+    node.addEventListener("click", () => (current?.button === node ? stop() : play(name, start, end, { ...options, button: node })));
+    return node;
+  }
+
+  document.getElementById("stop").addEventListener("click", stop);
+  document.addEventListener("keydown", (event) => event.key === "Escape" && stop());
+  return { play, playNotes, button, stop, isPlaying: () => current !== null };
+})();

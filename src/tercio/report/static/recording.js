@@ -1,0 +1,33 @@
+"use strict";
+// One recording's page.
+
+VIEWS.recording = async (id, start, end) => {
+  const recording = collection.recordings.find((row) => row.id === id);
+  if (recording?.duration_s === undefined) return note(recording?.error ?? "There is no such recording in this report.");
+  const data = await load(`recordings/${id}`), name = recording.recording, phrases = data.layers.phrases ?? [];
+  const { node, ontime } = timeline(recording, data, Number(end) > Number(start) ? [Number(start), Number(end)] : null);
+  const fillOf = labelColours(phrases), motifs = data.layers.motifs ?? [];
+  const facts = metadataOf(recording).map((key) => `${key}: ${cell(recording[key])}`);
+  if (recording.tonic_hz) facts.push(`tonic: ${recording.tonic_hz.toFixed(1)} Hz (${recording.tonic_source})`);
+  const letter = ([from, to, label]) => player.button(name, from, to, { ontime, text: label ?? "·", attributes: {
+    class: "letter", style: `background:${fillOf(label)};color:${inkOn(fillOf(label))}`,
+    title: `${clock(from, 1)} to ${clock(to, 1)}`, "aria-label": `Play phrase ${label ?? "sung once"} at ${clock(from, 1)}`,
+  } });
+  const placesOf = (motif) => motifs.filter((span) => span[2] === motif).map(([from, to]) => [player.button(name, from, to, { ontime }), " "]);
+  return [
+    el("h1", {}, name),
+    note([clock(recording.duration_s), ...facts].join("  ·  ")),
+    recording.status !== "ok" && el("p", { class: "card problem" }, recording.error ?? "No singing was found in this recording."),
+    node,
+    note(`Pitch in blue, notes in orange${data.reference_notes.length ? ", reference notes outlined" : ""}. `,
+      "Click anything to hear it, and drag to move. With the timeline in focus: Space plays, arrows move, + and − or the wheel zoom."),
+    phrases.length > 0 && [el("h2", {}, "Form"), el("div", { class: "tools" }, phrases.map(letter)), note("Phrases with one letter share a melody; a dot is sung once.")],
+    el("div", { class: "halves" },
+      motifs.length > 0 && el("section", {}, el("h2", {}, "Motifs"), table([
+        ["motif", Number, (motif) => el("a", { href: `#/motifs/${motif}` }, motif)], ["sung at", (motif) => placesOf(motif).length, placesOf],
+      ], distinct(motifs.map((span) => span[2])).sort((a, b) => a - b))),
+      data.neighbours.length > 0 && el("section", {}, el("h2", {}, "Most alike"),
+        table([["recording", (row) => row[0], (row) => link(row[0])], ["melodic distance", (row) => row[1]]], data.neighbours))),
+    data.metrics.length > 0 && el("details", {}, el("summary", {}, "Scores of this recording"), metricTables(data.metrics)),
+  ];
+};

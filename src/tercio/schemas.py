@@ -1,0 +1,68 @@
+"""The columns of every table in a results folder. Columns may be added; none is ever renamed or dropped."""
+
+import pyarrow as pa
+
+from tercio.singers.attributes import ALL as DESCRIPTORS
+
+_TEXT, _NUMBER, _COUNT, _FLAG = pa.string(), pa.float64(), pa.int64(), pa.bool_()
+_SPAN = {"start_s": _NUMBER, "end_s": _NUMBER}
+_LABELLED = {"recording": _TEXT, **_SPAN, "label": _TEXT}
+
+_COLUMNS = {
+    # recordings/ID/
+    "pitch": {"time_s": _NUMBER, "f0_hz": pa.float32(), "confidence": pa.float32()},
+    "segments": _SPAN,
+    "notes": dict.fromkeys(("onset_s", "duration_s", "midi", "loudness_db", "tuning_cents"), _NUMBER),
+    "chroma": {"time_s": _NUMBER, "chroma": pa.list_(pa.float32(), 24)},
+    # tables/
+    "recordings": {
+        **dict.fromkeys(("recording", "id", "path"), _TEXT),
+        **dict.fromkeys(("duration_s", "sung_s", "tonic_hz"), _NUMBER),
+        **dict.fromkeys(("tonic_source", "status", "error", "warnings", "singer", "work", "style", "album"), _TEXT),
+        "accompanied": _FLAG,
+    },
+    "motif_seeds": {
+        "seed": _COUNT,
+        "recording": _TEXT,
+        **_SPAN,
+        **dict.fromkeys(("twin_start_s", "twin_end_s", "distance"), _NUMBER),
+        "twin_seed": _COUNT,
+    },
+    "motif_matches": {
+        "seed": _COUNT,
+        "rank": _COUNT,
+        "recording": _TEXT,
+        **_SPAN,
+        "distance": _NUMBER,
+        "refined_distance": _NUMBER,
+        "refined_rank": _COUNT,
+        "transposition_cents": _COUNT,
+    },
+    "motifs": {"motif": _COUNT, "recording": _TEXT, **_SPAN, "transposition_cents": _COUNT, "is_representative": _FLAG},
+    "motif_families": {
+        "motif": _COUNT,
+        "recording": _TEXT,
+        **_SPAN,
+        "duration_s": _NUMBER,
+        **dict.fromkeys(("occurrences", "recordings", "singers"), _COUNT),
+        "interest": _NUMBER,
+        **{name: kind for of in ("style", "work", "singer") for name, kind in ((of, _TEXT), (f"{of}_distinctiveness", _NUMBER))},
+    },
+    "phrases": _LABELLED,
+    "chroma_patterns": _LABELLED,
+    "query_matches": {
+        "query": _TEXT,
+        "rank": _COUNT,
+        "recording": _TEXT,
+        **_SPAN,
+        "score": _NUMBER,
+        "transposition": _NUMBER,
+        "query_notes": pa.list_(pa.int32()),
+        "recording_notes": pa.list_(pa.int32()),
+    },
+    "descriptors": {"recording": _TEXT, **dict.fromkeys(DESCRIPTORS, _NUMBER)},
+    "singers": {"recording": _TEXT, "singer": _TEXT, "predicted": _TEXT, "probability": _NUMBER, "doubtful": _FLAG},
+    "similarity": {"measure": _TEXT, "recording_a": _TEXT, "recording_b": _TEXT, "distance": _NUMBER},
+    "metrics": {"task": _TEXT, "method": _TEXT, "recording": _TEXT, "metric": _TEXT, "value": _NUMBER},
+}
+SCHEMAS = {name: pa.schema(columns) for name, columns in _COLUMNS.items()}

@@ -1,0 +1,93 @@
+"""Read a query in any form, and search the collection's notes for it."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tercio.errors import InputError
+from tercio.formats.notes import holds_notes, read_notes, read_typed_notes
+from tercio.formats.pitch import read_pitch
+from tercio.limits import FEWEST_QUERY_NOTES, LONGEST_QUERY_S, MOST_QUERY_NOTES
+from tercio.melody import FRAME_S, Notes
+from tercio.plan import Item, Plan
+from tercio.query import Hit, pikrakis2016_search, search
+from tercio.steps import Outcome
+from tercio.steps.note_index import NoteIndex, load_index
+
+
+class Query(NamedTuple):
+    notes: Notes
+    has_rhythm: bool = True
+
+
+def read_query(path: Path, role: str, settings: dict[str, Any], accompanied: bool | None = None) -> Query:
+    if role == "typed":
+        return Query(*read_typed_notes(path))
+    if role == "notes" or (role == "csv" and holds_notes(path)):
+        return Query(read_notes(path))
+    from tercio.notes import transcribe
+
+    if role != "audio":
+        f0_hz, level_db = read_pitch(path), None
+    else:
+        from tercio.formats.audio import probe
+        from tercio.steps.sound import listen, melody_of
+
+        _check_duration(path, probe(path))
+        melody = melody_of(*listen(path)[:2], settings["pitch"], accompanied)
+        f0_hz, level_db = melody.f0_hz, melody.loudness_db
+    _check_duration(path, len(f0_hz) * FRAME_S)
+    return Query(transcribe(f0_hz, level_db, **settings["notes"]))
+
+
+def _check_duration(path: Path, duration_s: float) -> None:
+    if duration_s > LONGEST_QUERY_S:
+        raise InputError(f"{path.name}: a query may last {LONGEST_QUERY_S} s at most; cut out the phrase to search for")
+
+
+def check_query(query: Query, name: str) -> None:
+    notes = query.notes
+    if len(notes.midi) < FEWEST_QUERY_NOTES or np.ptp(notes.midi) < 0.5:
+        raise InputError(
+            f"{name}: too short to mean anything ({len(notes.midi)} notes); "
+            f"give at least {FEWEST_QUERY_NOTES} notes on more than one pitch, and better 8 or more"
+        )
+    if len(notes.midi) > MOST_QUERY_NOTES:
+        raise InputError(f"{name}: has {len(notes.midi)} notes, and the limit is {MOST_QUERY_NOTES}; search for one phrase")
+
+
+def find_hits(query: Query, name: str, index: NoteIndex, settings: dict[str, Any]) -> list[Hit]:
+    check_query(query, name)
+    notes = query.notes
+    if settings["method"] == "alignment":
+        return search(notes, index.archive, count=settings["hits"], has_rhythm=query.has_rhythm)
+    from tercio.notes.tuning import semitones
+
+    sung = index.archive.notes
+    in_tune = index.archive._replace(notes=sung._replace(midi=sung.midi - index.tuning_cents / 100))
+    options = {key: settings[key] for key in ("query_radius", "archive_radius", "start_notes", "end_notes")}
+    timing = settings["duration_filter"] if query.has_rhythm else "off"
+    hits = pikrakis2016_search(semitones(notes), in_tune, count=settings["hits"], duration_filter=timing, **options)
+    return [hit._replace(transposition=float(np.median(sung.midi[hit.pairs[:, 1]] - notes.midi[hit.pairs[:, 0]]))) for hit in hits]
+
+
+shared_index = cache(load_index)
+
+
+def answer(plan: Plan, item: Item) -> Outcome:
+    from tercio.steps.reading import save_arrays
+    from tercio.tables import from_rows, write_table
+
+    role = next(role for role in ("notes", "f0", "audio", "typed", "csv") if role in item.files)
+    query = read_query(plan.source(item, role), role, plan.settings, item.metadata.get("accompanied"))
+    index, rows = shared_index(plan.root), []
+    for rank, hit in enumerate(find_hits(query, item.path, index, plan.settings["queries"]), 1):
+        ours, theirs = hit.pairs[:, 0], hit.pairs[:, 1] - index.archive.edges[hit.recording]
+        rows.append((item.name, rank, index.names[hit.recording], *hit[1:5], ours.tolist(), theirs.tolist()))
+    files = [
+        write_table(plan.cached(item, "query_matches.parquet"), from_rows("query_matches", rows)),
+        save_arrays(plan.cached(item, "notes.npz"), query.notes._asdict()),
+    ]
+    return Outcome(files, {"has_rhythm": query.has_rhythm})

@@ -1,0 +1,1 @@
+"""What depends on what, and running it with Snakemake. No music here."""
