@@ -1,4 +1,4 @@
-"""Tercio: snakemake --cores N [--config corpus=DIR results=DIR] [STAGE ...]"""
+# snakemake --cores N [STAGE ...] [--config corpus=DIR results=DIR]
 
 from tercio.workflow.binding import Binding
 

@@ -33,3 +33,89 @@ def nearest(query, series, k, band):
                 taken.append((start, distance))
     taken += [(-1, np.inf)] * (k - len(taken))
     return [start for start, _ in taken], [distance for _, distance in taken]
+
+
+def take_apart(ranked, count):
+    """From (..., [(begin, end), ...]) in order, the first ``count`` whose spans overlap nothing taken."""
+    taken, spans = [], []
+    for entry in ranked:
+        if len(taken) < count and all(b <= c or d <= a for a, b in entry[-1] for c, d in spans):
+            taken.append(entry)
+            spans += entry[-1]
+    return taken
+
+
+def open_windows(part, length):
+    starts = np.flatnonzero(part.is_open)
+    return starts, np.array([part.values[s : s + length] for s in starts]).reshape(-1, length)
+
+
+def seeds(parts, pairings, length, band, count):
+    pairs = []
+    for ours, theirs in pairings:
+        starts, windows = open_windows(parts[theirs], length)
+        for start, query in zip(*open_windows(parts[ours], length)):
+            first = parts[ours].begin[start], parts[ours].end[start]
+            for other, distance in zip(starts, dtw_to_each(query, windows, band)):
+                if parts[theirs].begin[other] >= first[1]:
+                    spans = [first, (parts[theirs].begin[other], parts[theirs].end[other])]
+                    pairs.append((distance, ours, start, theirs, other, spans))
+    return [(entry[0], entry[-1]) for entry in take_apart(sorted(pairs), count)]
+
+
+def matches(forms, collection, pairings, shifts, band, count, seed):
+    found = []
+    for target, parts in enumerate(collection):
+        own = []
+        for form, scaling in pairings:
+            starts, windows = open_windows(parts[scaling], forms.shape[1])
+            for start, distance in zip(starts, dtw_to_each(forms[form] + shifts[target], windows, band)):
+                begin, end = parts[scaling].begin[start], parts[scaling].end[start]
+                if target != seed[0] or end <= seed[1] or begin >= seed[2]:
+                    own.append((distance, target, begin, end, [(begin, end)]))
+        found += take_apart(sorted(own), count)
+    return [entry[:4] for entry in sorted(found)[:count]]
+
+
+def slope_limited(a, b, band, cost):
+    total = {}
+    for i in range(len(a)):
+        for j in range(max(0, i - band), min(len(b), i + band + 1)):
+            before = [total.get(cell, np.inf) for cell in ((i - 1, j - 1), (i - 1, j - 2), (i - 2, j - 1))]
+            total[i, j] = cost(abs(a[i] - b[j])) + (min(before) if i + j else 0)
+    return total[len(a) - 1, len(b) - 1]
+
+
+def chroma_alignment(similarity, gap_penalty, longest_gap, shortest):
+    """Equation 3 of the 2015 paper with a loop over gaps, then backtracking from the highest cells down."""
+    total, came = np.zeros(similarity.shape), {}
+    for j, i in np.ndindex(similarity.shape):
+        options = [(0, None), (similarity[j, i] - gap_penalty, None)]
+        if i and j:
+            if total[j - 1, i - 1] > 0:
+                options.append((total[j - 1, i - 1] + similarity[j, i] - gap_penalty, (j - 1, i - 1)))
+            for k in range(1, longest_gap + 1):
+                options += [(total[c] - 1 - k * gap_penalty, c) for c in ((j, i - k), (j - k, i)) if min(c) >= 0]
+        total[j, i], came[j, i] = max(options, key=lambda option: option[0])
+    for end in sorted(came, key=lambda cell: -total[cell]):
+        path = [end]
+        while came[path[-1]]:
+            path.append(came[path[-1]])
+        if total[end] > 0 and min(end[0] - path[-1][0], end[1] - path[-1][1]) >= shortest:
+            return total[end] / len(path), [path[-1][0], end[0], path[-1][1], end[1]]
+    return 0, [0, 0, 0, 0]
+
+
+def modified_needleman_wunsch(pattern, sung, g_h, g_v):
+    """Equations 1 to 3 of the 2016 paper."""
+
+    def gamma(x, y):
+        return 1 if x == y else -1 if abs(x - y) == 1 else -np.inf
+
+    score = np.zeros((len(sung), len(pattern)))
+    for i in reversed(range(len(sung) - 1)):
+        for j in reversed(range(len(pattern) - 1)):
+            cells = [(i + 1, k) for k in range(j + 1, min(j + g_h + 1, len(pattern)))]
+            cells += [(m, j + 1) for m in range(i + 1, min(i + g_v + 1, len(sung)))]
+            score[i, j] = max(score[m, k] + gamma(sung[m] - sung[i], pattern[k] - pattern[j]) for m, k in cells)
+    return score

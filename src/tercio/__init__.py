@@ -5,9 +5,7 @@ from types import ModuleType
 
 __version__ = "0.1.0"
 
-_ALGORITHM_PACKAGES = (
-    "chroma dtw evaluation melody motifs notes phrases pitch query similarity singers"
-).split()
+_ALGORITHM_PACKAGES = "chroma dtw evaluation melody motifs notes phrases pitch query similarity singers".split()
 
 
 def __getattr__(name: str) -> ModuleType:

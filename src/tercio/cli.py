@@ -27,13 +27,21 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"tercio {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     settable = argparse.ArgumentParser(add_help=False)
-    settable.add_argument("--set", nargs="+", action="extend", default=[], metavar="KEY=VALUE", help="see `tercio config`")
+    settable.add_argument(
+        "--set", nargs="+", action="extend", default=[], metavar="KEY=VALUE", help="see `tercio config`"
+    )
 
-    run = commands.add_parser("run", parents=[settable], help="analyse a corpus", epilog="Flags after -- go to Snakemake.")
+    run = commands.add_parser(
+        "run", parents=[settable], help="analyse a corpus", epilog="Flags after -- go to Snakemake."
+    )
     run.add_argument("corpus", type=Path)
     run.add_argument("-o", "--output", dest="results", type=Path, required=True, metavar="RESULTS")
-    run.add_argument("--cores", type=lambda text: _all_cores() if text == "all" else _positive(text), default="all", metavar="N")
-    run.add_argument("--only", nargs="+", action="extend", default=[], choices=STAGES, metavar="STAGE", help=" ".join(STAGES))
+    run.add_argument(
+        "--cores", type=lambda text: _all_cores() if text == "all" else _positive(text), default="all", metavar="N"
+    )
+    run.add_argument(
+        "--only", nargs="+", action="extend", default=[], choices=STAGES, metavar="STAGE", help=" ".join(STAGES)
+    )
     run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
 
     query = commands.add_parser("query", parents=[settable], help="find a melody in finished results")
@@ -86,7 +94,9 @@ def _dispatch(options: argparse.Namespace, snakemake_flags: list[str]) -> int:
     if options.command == "demo":
         from tercio.demo import write_demo
 
-        write_demo(options.folder, **{name: getattr(options, name) for name in ("recordings", "minutes", "seed", "compact")})
+        write_demo(
+            options.folder, **{name: getattr(options, name) for name in ("recordings", "minutes", "seed", "compact")}
+        )
         print(f"Wrote {options.recordings} synthetic recordings to {options.folder}")
         return 0
     from tercio.settings import parse_assignments

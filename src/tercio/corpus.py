@@ -98,7 +98,7 @@ def _warn(message: str) -> None:
 
 def _walk(root: Path) -> Iterator[str]:
     """Real folders come before linked ones, and no folder is entered twice."""
-    seen, real, linked = set(), [""], []
+    seen, real, linked = set(), [""], list[str]()
     while real or linked:
         prefix = real.pop() if real else linked.pop(0)
         try:
@@ -139,10 +139,8 @@ def _catalogue(root: Path, paths: list[str], prefix: str) -> list[Recording]:
         catalogues.sort(key=lambda path: _METADATA.index(path[len(prefix) :].casefold()))
         for unused in catalogues[1:]:
             _warn(f"{unused}: is not used, because {catalogues[0]} is")
-        aliases = {
-            each.name: [*(name := [printable(f[len(prefix) :]) for f in each.files.values()]), name[0].rpartition(".")[0]]
-            for each in recordings
-        }
+        files = {each.name: [printable(path[len(prefix) :]) for path in each.files.values()] for each in recordings}
+        aliases = {name: [*own, own[0].rpartition(".")[0]] for name, own in files.items()}
         rows = read_metadata(root / catalogues[0], aliases)
         for recording in recordings:
             recording.metadata = rows.get(recording.name, {})

@@ -7,7 +7,19 @@ from typing import Any
 from tercio.errors import ResultsError
 from tercio.store import read_json, write_json
 
-STAGES = ("pitch", "notes", "chroma", "motifs", "phrases", "queries", "singers", "similarity", "metrics", "export", "report")
+STAGES = (
+    "pitch",
+    "notes",
+    "chroma",
+    "motifs",
+    "phrases",
+    "queries",
+    "singers",
+    "similarity",
+    "metrics",
+    "export",
+    "report",
+)
 PLAN_FILE = "cache/plan.json"
 
 
@@ -92,4 +104,6 @@ class Plan:
             raise ResultsError(f"{results / PLAN_FILE} is missing or damaged; start the run again")
         saved["results"] = str(results.absolute())
         saved["jobs"] = {name: Job(**job) for name, job in saved["jobs"].items()}
-        return Plan(**saved | {kind: [Item(**item) for item in saved[kind]] for kind in ("recordings", "queries")})
+        for kind in ("recordings", "queries"):
+            saved[kind] = [Item(**item) for item in saved[kind]]
+        return Plan(**saved)

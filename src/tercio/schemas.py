@@ -46,7 +46,11 @@ _COLUMNS = {
         "duration_s": _NUMBER,
         **dict.fromkeys(("occurrences", "recordings", "singers"), _COUNT),
         "interest": _NUMBER,
-        **{name: kind for of in ("style", "work", "singer") for name, kind in ((of, _TEXT), (f"{of}_distinctiveness", _NUMBER))},
+        **{
+            name: kind
+            for of in ("style", "work", "singer")
+            for name, kind in ((of, _TEXT), (f"{of}_distinctiveness", _NUMBER))
+        },
     },
     "phrases": _LABELLED,
     "chroma_patterns": _LABELLED,

@@ -191,7 +191,9 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
 
 def load_settings(corpus: Path | None = None, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """The defaults, a preset, the corpus's tercio.yaml and the overrides, merged and checked."""
-    own_files = [p for p in sorted(corpus.iterdir()) if p.name.lower() in ("tercio.yaml", "tercio.yml")] if corpus else []
+    own_files = (
+        [p for p in sorted(corpus.iterdir()) if p.name.lower() in ("tercio.yaml", "tercio.yml")] if corpus else []
+    )
     try:
         values = read_settings(DEFAULTS_FILE)
         layers = [(path.name, read_settings(path)) for path in own_files[:1]]

@@ -17,7 +17,9 @@ VERSION_KEY = b"tercio_format_version"
 
 def from_columns(name: str, columns: Mapping[str, Any]) -> pa.Table:
     """NaN becomes null. Columns that the schema does not know are kept, as text, after those that it does."""
-    schema = pa.schema([*SCHEMAS[name], *(pa.field(key, pa.string()) for key in columns if key not in SCHEMAS[name].names)])
+    schema = pa.schema(
+        [*SCHEMAS[name], *(pa.field(key, pa.string()) for key in columns if key not in SCHEMAS[name].names)]
+    )
     return pa.table([_array(columns[field.name], field.type) for field in schema], schema=schema)
 
 
@@ -55,7 +57,7 @@ def write_table(path: Path, table: pa.Table) -> Path:
 def read_table(path: Path, columns: list[str] | None = None) -> pa.Table:
     try:
         with path.open("rb") as file:
-            table = pq.ParquetFile(file).read(columns, use_threads=False)
+            table = pq.ParquetFile(file, pre_buffer=False).read(columns, use_threads=False)
     except (OSError, pa.ArrowException) as error:
         raise ResultsError(f"{path} is missing or damaged; `tercio run` builds it again ({error})") from None
     check_version((table.schema.metadata or {}).get(VERSION_KEY, b"").decode(), path)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from tercio.chroma.features import CHROMA_HOP_S
-from tercio.jit import kernel
+from tercio.jit import inner_kernel, kernel
 from tercio.melody import Span, repeat_labels, runs
 
 _LONGEST_SEGMENT = 3000  # frames; a longer one is cut up, so that a grid always fits in memory
@@ -20,39 +20,45 @@ class Pair(NamedTuple):
     second: tuple[int, int]
 
 
+@inner_kernel
+def _best_source(totals: np.ndarray, at: int, source: int, gap_penalty: float, longest_gap: int) -> int:
+    """The best start of a gap into a cell is its neighbour's, or that neighbour, until the gap grows too long."""
+    first = at - 1
+    if at - source > longest_gap:
+        first = source = at - longest_gap
+    for other in range(first, at):
+        if totals[other] >= totals[source] - (other - source) * gap_penalty:
+            source = other
+    return source
+
+
 @kernel
 def align(similarity: np.ndarray, gap_penalty: float, longest_gap: int, shortest: int) -> tuple[float, np.ndarray]:
     """Equation 3. Of the paths longer than ``shortest`` on both axes, the one with the highest total.
 
     Returns its total per node, and its first row, last row, first column and last column.
-    Every cell carries its path's origin and length, so nothing is traced back. The best gap into a cell
-    is the best into its neighbour or a new one; the window is searched only when that has grown too long.
+    Every cell carries its path's origin and length, so nothing is traced back.
     """
     rows, columns = similarity.shape
-    total = np.zeros((rows, columns), dtype=np.float32)
+    total = np.zeros((rows, columns))
     path = np.zeros((rows, columns), dtype=np.int64)  # origin cell * 2**20 + nodes
     source_row = np.zeros(columns, dtype=np.int64)
     best, best_total, ends = 0.0, 0.0, np.zeros(4, dtype=np.int64)
     for j in range(rows):
         source_column = 0
         for i in range(columns):
-            value, came = similarity[j, i] - gap_penalty, (j * columns + i) << 20
+            value, came = np.float64(similarity[j, i]) - gap_penalty, (j * columns + i) << 20
             if i and j:
                 if total[j - 1, i - 1] > 0:
                     value, came = value + total[j - 1, i - 1], path[j - 1, i - 1]
-                for k in range(i - 1 if i - source_column <= longest_gap else i - longest_gap, i):
-                    stale = i - source_column > longest_gap
-                    if stale or total[j, k] >= total[j, source_column] - (k - source_column) * gap_penalty:
-                        source_column = k
-                row = source_row[i]
-                for k in range(j - 1 if j - row <= longest_gap else j - longest_gap, j):
-                    if j - row > longest_gap or total[k, i] >= total[row, i] - (k - row) * gap_penalty:
-                        row = k
-                source_row[i] = row
-                if (across := total[j, source_column] - 1 - (i - source_column) * gap_penalty) > value:
+                source_column = _best_source(total[j], i, source_column, gap_penalty, longest_gap)
+                source_row[i] = _best_source(total[:, i], j, source_row[i], gap_penalty, longest_gap)
+                across = total[j, source_column] - 1 - (i - source_column) * gap_penalty
+                down = total[source_row[i], i] - 1 - (j - source_row[i]) * gap_penalty
+                if across > value:
                     value, came = across, path[j, source_column]
-                if (down := total[row, i] - 1 - (j - row) * gap_penalty) > value:
-                    value, came = down, path[row, i]
+                if down > value:
+                    value, came = down, path[source_row[i], i]
             if value > 0:
                 total[j, i], path[j, i] = value, came + 1
                 if value > best_total:
@@ -91,7 +97,10 @@ def cluster_pairs(pairs: list[Pair], *, connect: bool = False) -> list[Span]:
     members = np.zeros((max(pair.second[1] for pair in pairs) + 1, len(pairs)), dtype=bool)
     for index, pair in enumerate(pairs):
         members[slice(*pair.first), index] = members[slice(*pair.second), index] = True
-    segments = runs((members[:-1] & members[1:]).any(axis=1)) + np.array([0, 1])  # equations 4 to 6
+    segments = runs(np.sum(members[:-1] & members[1:], axis=1) > 0) + np.array([0, 1])  # equations 4 to 6
     labels = np.array([members[first:last].any(axis=0) for first, last in segments]).reshape(-1, len(pairs))
-    clusters = connected_components(labels @ labels.T)[1] if connect else np.unique(labels, axis=0, return_inverse=True)[1]
-    return [Span(*(segment * CHROMA_HOP_S).tolist(), label) for segment, label in zip(segments, repeat_labels(clusters))]
+    clusters = (
+        connected_components(labels @ labels.T)[1] if connect else np.unique(labels, axis=0, return_inverse=True)[1]
+    )
+    spans_s = (segments * CHROMA_HOP_S).tolist()
+    return [Span(start_s, end_s, label) for (start_s, end_s), label in zip(spans_s, repeat_labels(clusters))]

@@ -26,7 +26,9 @@ class Vocals(NamedTuple):
 def band_ratio_db(samples: np.ndarray) -> np.ndarray:
     """Equation 1."""
     magnitude, hz = np.abs(stft(samples, _WINDOW)), bin_hz(_WINDOW)
-    voice, guitar = (magnitude[:, (hz >= low) & (hz <= high)].sum(axis=1) + 1e-9 for low, high in ((500, 6000), (80, 400)))
+    voice, guitar = (
+        magnitude[:, (hz >= low) & (hz <= high)].sum(axis=1) + 1e-9 for low, high in ((500, 6000), (80, 400))
+    )
     return 20 * np.log10(voice / guitar)
 
 
@@ -56,7 +58,10 @@ def detect_vocals(channels: Signal) -> Vocals:
 def _rise(values: np.ndarray) -> np.ndarray:
     """Equation 2, over its own mean size."""
     total, reach, now = np.concatenate(([0], np.cumsum(values, dtype=float))), frames(0.435), np.arange(len(values))
-    before, after = total[now] - total[np.maximum(now - reach, 0)], total[np.minimum(now + reach, len(values))] - total[now]
+    before, after = (
+        total[now] - total[np.maximum(now - reach, 0)],
+        total[np.minimum(now + reach, len(values))] - total[now],
+    )
     rise = np.maximum(after - before, 0) * after
     return rise / (rise.mean() + 1e-30)
 

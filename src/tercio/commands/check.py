@@ -24,7 +24,7 @@ def check(corpus: Path, overrides: Mapping[str, Any]) -> int:
     """0 if a run would use every file, 1 if some would fail, 2 if it would not start."""
     if not corpus.is_dir():
         raise InputError(f"the corpus {corpus} is not a folder")
-    problems, cautions, status = [], [], 0
+    problems, cautions, status = list[str](), list[str](), 0
     try:
         settings, cautions = attempt(load_settings, corpus, overrides)
     except SettingsError as error:
@@ -47,7 +47,8 @@ def check(corpus: Path, overrides: Mapping[str, Any]) -> int:
             problems += [folder + result.error.removeprefix(folder)] if result.error else []
     for kind, texts in (("Warning", cautions), ("Problem", problems)):
         print(*(f"{kind}: {printable(text)}\n" for text in texts), sep="", end="")
-    print(f"{len(listed.recordings)} recordings and {len(listed.queries)} queries: {len(problems)} problems, {len(cautions)} warnings.")
+    found = f"{len(problems)} problems, {len(cautions)} warnings"
+    print(f"{len(listed.recordings)} recordings and {len(listed.queries)} queries: {found}.")
     return status or int(bool(problems))
 
 
@@ -59,7 +60,11 @@ class _File(Recording):
 
 def _single_files(listed: Corpus) -> list[Recording]:
     named = [(role, name) for each in listed.recordings for role, name in each.files.items()]
-    named += [(role if role == "audio" else f"query.{role}", name) for each in listed.queries for role, name in each.files.items()]
+    named += [
+        (role if role == "audio" else f"query.{role}", name)
+        for each in listed.queries
+        for role, name in each.files.items()
+    ]
     named += [("ratings", listed.ratings)] if listed.ratings else []
     return [_File(printable(name), {role: name}) for role, name in dict.fromkeys(named)]
 

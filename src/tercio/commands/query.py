@@ -27,14 +27,20 @@ def query(options: argparse.Namespace, overrides: Mapping[str, Any]) -> int:
     if sum(given is not None for given in (options.file, options.notes, options.span)) != 1:
         raise InputError('give one query: a FILE, --notes "64 67 65 64", or --span RECORDING START_S END_S')
     if not options.results.is_dir():
-        raise ResultsError(f"{options.results} is not a results folder; make one with: tercio run CORPUS -o {options.results}")
+        raise ResultsError(
+            f"{options.results} is not a results folder; make one with: tercio run CORPUS -o {options.results}"
+        )
     check_results(options.results)
     index, saved = load_index(options.results), options.results / "settings.yaml"
     settings = load_settings(None, (read_settings(saved) if saved.exists() else {}) | dict(overrides))
     if not index.names:
-        raise ResultsError(f"no recording in {options.results} has any notes; see the column status in its recordings table")
+        raise ResultsError(
+            f"no recording in {options.results} has any notes; see the column status in its recordings table"
+        )
     melody = _melody(options, index, settings)
-    hits = find_hits(melody, options.file.name if options.file else "the query", index, settings["queries"] | {"hits": options.top})
+    hits = find_hits(
+        melody, options.file.name if options.file else "the query", index, settings["queries"] | {"hits": options.top}
+    )
     rows = [_row(rank, hit, melody.notes, index) for rank, hit in enumerate(hits, 1)]
     if options.format == "json":
         print(json.dumps(rows, indent=2, ensure_ascii=False))
@@ -52,14 +58,19 @@ def _melody(options: argparse.Namespace, index: NoteIndex, settings: dict[str, A
     if options.file:
         if not options.file.is_file():
             raise InputError(f'{options.file} is not a file; to type a melody, use --notes "64 67 65 64"')
-        _, role = role_of(options.file.name, is_query=True) or ("", "notes" if options.file.suffix in (".svl", ".jams") else "audio")
+        _, role = role_of(options.file.name, is_query=True) or (
+            "",
+            "notes" if options.file.suffix in (".svl", ".jams") else "audio",
+        )
         return read_query(options.file, role.removeprefix("ref."), settings)
     name, *times = options.span
     if (name := unicodedata.normalize("NFC", name)) not in index.names:
         nearest = difflib.get_close_matches(name, index.names, n=1, cutoff=0)[0]
         raise InputError(f"no recording with notes is named {name!r}; the nearest is {nearest!r}")
     try:
-        start_s, end_s = (sum(float(part) * 60**n for n, part in enumerate(reversed(text.split(":")))) for text in times)
+        start_s, end_s = (
+            sum(float(part) * 60**n for n, part in enumerate(reversed(text.split(":")))) for text in times
+        )
     except ValueError:
         raise InputError(f"write the span's times as seconds or minutes:seconds, not {' and '.join(times)}") from None
     return Query(index.notes_of(index.names.index(name)).between(start_s, end_s))
@@ -93,6 +104,8 @@ def _table(rows: list[dict[str, Any]]) -> str:
     for row in rows:
         name = "".join(letter if letter.isprintable() else "?" for letter in row["recording"])
         times = clock(row["start_s"]), clock(row["end_s"])
-        lines.append((str(row["rank"]), name, *times, f"{row['score']:.2f}", f"{row['transposition']:+.1f}", row["alignment"]))
+        lines.append(
+            (str(row["rank"]), name, *times, f"{row['score']:.2f}", f"{row['transposition']:+.1f}", row["alignment"])
+        )
     widths = [max(map(len, column)) for column in zip(*lines)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

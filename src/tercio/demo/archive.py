@@ -17,7 +17,9 @@ _NOTE_COLUMNS = ("onset_s", "duration_s", "midi")
 _SPAN_COLUMNS = ("start_s", "end_s", "label")
 
 
-def write_demo(folder: Path, *, recordings: int = 12, minutes: float = 0.75, seed: int = 0, compact: bool = False) -> None:
+def write_demo(
+    folder: Path, *, recordings: int = 12, minutes: float = 0.75, seed: int = 0, compact: bool = False
+) -> None:
     """Each song is sung by two singers, for about so many minutes. ``compact`` writes Opus instead of FLAC."""
     if not (1 <= recordings <= 10_000 and 0 < minutes <= 30 and seed >= 0):
         raise InputError("a demo has 1 to 10,000 recordings of up to 30 minutes each, and a seed of 0 or more")
@@ -27,7 +29,9 @@ def write_demo(folder: Path, *, recordings: int = 12, minutes: float = 0.75, see
     rng, styles = np.random.default_rng(seed), list(MODES)
     singers = invent_singers(rng, int(np.clip(recordings // 3, 2, 8)))
     motifs = {style: compose_motif(rng) for style in styles}
-    songs = [compose_song(rng, f"song {n + 1}", styles[n % 3], motifs[styles[n % 3]]) for n in range(-(-recordings // 2))]
+    songs = [
+        compose_song(rng, f"song {n + 1}", styles[n % 3], motifs[styles[n % 3]]) for n in range(-(-recordings // 2))
+    ]
     rows = []
     for number in range(recordings):
         song, singer = songs[number // 2], singers[number % len(singers)]
@@ -52,7 +56,9 @@ def _write_recording(
     compact: bool,
 ) -> None:
     tonic_midi = round(singer.tonic_midi) + rng.integers(-1, 2) + (0 if is_accompanied else rng.uniform(-0.5, 0.5))
-    sung = perform(rng, song, singer, tonic_midi, seconds=seconds, trouble=trouble, gap_s=3.5 if is_accompanied else 0.6)
+    sung = perform(
+        rng, song, singer, tonic_midi, seconds=seconds, trouble=trouble, gap_s=3.5 if is_accompanied else 0.6
+    )
     midi = voiced = sung_pitch(rng, sung, singer)
     for remark in sung.remarks:
         voiced = np.fmax(voiced, spoken_pitch(rng, remark, len(midi), tonic_midi))
@@ -64,7 +70,9 @@ def _write_recording(
     _write_audio(stem, sound.in_a_room(rng, samples), compact)
     if trouble == "no rests":
         _write_csv(Path(f"{stem}.notes.csv"), _NOTE_COLUMNS, sung.events)
-    _write_csv(Path(f"{stem}.ref.f0.csv"), ("time_s", "f0_hz"), zip(np.arange(len(midi)) * FRAME_S, midi_to_hz(midi).round(1)))
+    _write_csv(
+        Path(f"{stem}.ref.f0.csv"), ("time_s", "f0_hz"), zip(np.arange(len(midi)) * FRAME_S, midi_to_hz(midi).round(1))
+    )
     _write_csv(Path(f"{stem}.ref.notes.csv"), _NOTE_COLUMNS, sung.events)
     _write_csv(Path(f"{stem}.ref.phrases.csv"), _SPAN_COLUMNS, sung.phrases)
     _write_csv(Path(f"{stem}.ref.motifs.csv"), _SPAN_COLUMNS, sorted(sung.motifs))
@@ -87,7 +95,11 @@ def _write_queries(rng: np.random.Generator, folder: Path, songs: list[Song], si
             sung = perform(rng, song, singer, singer.tonic_midi + 3, seconds=0, trouble="", gap_s=0.3)
             midi = sung_pitch(rng, sung, singer)
             samples = sound.voice(rng, midi, _syllables_s(rng, sung), singer)
-            _write_audio(folder / name, sound.in_a_room(rng, samples[: int((sung.phrases[0].end_s + 0.2) * SAMPLE_RATE_HZ)]), compact)
+            _write_audio(
+                folder / name,
+                sound.in_a_room(rng, samples[: int((sung.phrases[0].end_s + 0.2) * SAMPLE_RATE_HZ)]),
+                compact,
+            )
         else:
             notes = zip((np.cumsum(line.beats) - line.beats) / 2, line.beats / 2, 64 + song.semitones(line))
             _write_csv(folder / f"{name}.notes.csv", _NOTE_COLUMNS, notes)
@@ -98,7 +110,7 @@ def _write_queries(rng: np.random.Generator, folder: Path, songs: list[Song], si
 def _write_audio(stem: Path, samples: np.ndarray, compact: bool) -> None:
     suffix, container, codec = ("opus", "ogg", "libopus") if compact else ("flac", "flac", "flac")
     with Path(f"{stem}.{suffix}").open("wb") as file:
-        encode(file, iter([samples]), rate_hz=SAMPLE_RATE_HZ, container=container, codec=codec, bit_rate=24_000)
+        encode(file, iter([samples]), rate_hz=SAMPLE_RATE_HZ, container=container, codec=codec, bit_rate=20_000)
 
 
 def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

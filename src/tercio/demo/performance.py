@@ -50,7 +50,14 @@ def invent_singers(rng: np.random.Generator, count: int) -> list[Singer]:
 
 
 def perform(
-    rng: np.random.Generator, song: Song, singer: Singer, tonic_midi: float, *, seconds: float, trouble: str, gap_s: float
+    rng: np.random.Generator,
+    song: Song,
+    singer: Singer,
+    tonic_midi: float,
+    *,
+    seconds: float,
+    trouble: str,
+    gap_s: float,
 ) -> Performance:
     """Verses for about so many seconds, at least two, with ``gap_s`` of silence or interlude before each."""
     done, beat_s = Performance(duration_s=gap_s), song.beat_s * rng.uniform(0.9, 1.1)

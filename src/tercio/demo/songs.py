@@ -57,5 +57,7 @@ def compose_song(rng: np.random.Generator, title: str, style: str, motif: Line) 
     form, beats = str(rng.choice(_FORMS)), rng.uniform(8, 11)
     names = sorted(set(form))
     with_motif = rng.choice(names)
-    lines = {name: compose_line(rng, beats * rng.uniform(0.8, 1.3), motif if name == with_motif else None) for name in names}
+    lines = {
+        name: compose_line(rng, beats * rng.uniform(0.8, 1.3), motif if name == with_motif else None) for name in names
+    }
     return Song(title, style, lines, form, rng.uniform(0.36, 0.48))

@@ -53,7 +53,9 @@ def guitar(rng: np.random.Generator, is_sung: np.ndarray, scale_midi: np.ndarray
     is_interlude = ~ndimage.binary_dilation(is_sung, iterations=frames(0.45))
     for step, time_s in enumerate(np.arange(0.05, length / SAMPLE_RATE_HZ - 0.1, beat_s / 2)):
         root = rng.choice([0, 1, 3, 4]) if step % 8 == 0 else root
-        struck = [(root + (0, 4, 7, 9, 7, 4, 2, 4)[step % 8], 0.7)] + [(root + d, 0.5) for d in (2, 4, 7) if step % 8 == 0]
+        struck = [(root + (0, 4, 7, 9, 7, 4, 2, 4)[step % 8], 0.7)] + [
+            (root + d, 0.5) for d in (2, 4, 7) if step % 8 == 0
+        ]
         if is_interlude[frames(time_s)]:
             run = int(np.clip(run + rng.choice([-2, -1, 1, 2]), 7, 14))
             struck = [(run, 1.3), *struck[: step % 2]]

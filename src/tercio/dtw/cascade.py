@@ -14,6 +14,7 @@ Between stages the surviving groups are packed together, four to a vector, so fe
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import int64
 
 from tercio.dtw.haystack import (
     HIGH_MEAN_MAX,
@@ -176,7 +177,9 @@ def _keogh(hay: Haystack, work: Workspace, queued: int, limit: float, stage: int
         if stage == KEOGH_QUERY:
             for run in range(means.shape[1]):
                 mean = load_groups(runs, starts, 1 + run * RUN)
-                bound = bound + outside_squared(mean, mean, splat(runs, means[1, run]), splat(runs, means[2, run]), zero)
+                bound = bound + outside_squared(
+                    mean, mean, splat(runs, means[1, run]), splat(runs, means[2, run]), zero
+                )
             alive = after_ends & at_most(ends + bound * splat(runs, RUN), ceiling)
         else:
             alive = after_ends
@@ -209,7 +212,7 @@ def _group_dtw(hay: Haystack, work: Workspace, queued: int, limit: float) -> int
                 samples = hay.values[queue[at + lane] >> 8 :]
                 for i in range(hay.length + GROUP - 1):
                     work.windows[np.uint64(i * LANES + lane)] = samples[i]
-            bound = warp_lanes(work.query, work.windows, hay.band, np.int64(GROUP), work.no_rest, limit, alive, work.row)
+            bound = warp_lanes(work.query, work.windows, hay.band, int64(GROUP), work.no_rest, limit, alive, work.row)
             alive &= at_most(bound, splat(work.row, limit))
         for lane in range(size):
             queue[kept] = queue[at + lane]
@@ -255,7 +258,7 @@ def scan(hay: Haystack, work: Workspace, first: int, last: int, limit: float) ->
     for at in range(0, queued, GROUPS_PER_VECTOR):
         starts, alive = _take(work.queue, at, queued)
         _lay_out(hay, work, starts)
-        distances = warp_lanes(work.query, work.windows, hay.band, np.int64(1), work.rest, limit, alive, work.row)
+        distances = warp_lanes(work.query, work.windows, hay.band, int64(1), work.rest, limit, alive, work.row)
         within = alive & at_most(distances, splat(work.row, limit))
         work.outcomes[OVER_LIMIT] += count_bits(alive ^ within)
         work.outcomes[WITHIN_LIMIT] += count_bits(within)

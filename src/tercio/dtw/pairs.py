@@ -4,6 +4,7 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 
 from tercio.dtw.cascade import CHUNK, Workspace, new_workspace, scan, set_query, widened
 from tercio.dtw.haystack import Haystack
@@ -44,7 +45,11 @@ def _best_partner(
     set_query(work, hay.values, hay.low, hay.high, window, 0.0)
     edges, partner = sections.edges, len(hay.values)
     own = _first_from(edges, 0, len(edges), window + 1) - 1
+    counts = work.outcomes
+    before = counts[0], counts[1], counts[2], counts[3], counts[4], counts[5], counts[6]
     for follow_hint in (True, False):  # near the last window's partner first, for a tight limit
+        for outcome, count in enumerate(before):  # those are compared again, and counted then
+            counts[outcome] = count
         for other in range(len(edges) - 1):
             if not sections.paired[own, other] or (follow_hint and not edges[other] <= hint < edges[other + 1]):
                 continue
@@ -77,7 +82,7 @@ def _take_pairs(
     """Take pairs within the limit, best first, closing the windows that they overlap."""
     work = new_workspace(hay, outcomes)
     queue, taken = [(0.0, 0, 0) for _ in range(0)], [(0.0, 0, 0) for _ in range(0)]
-    partner = np.int64(-1)
+    partner = int64(-1)
     for window in range(0, sections.edges[-1], stride):
         if _is_open(hay, window):
             hint = partner + stride if partner >= 0 else -1
@@ -95,7 +100,7 @@ def _take_pairs(
             _close_overlapping(hay, sections, window)
             _close_overlapping(hay, sections, partner)
         else:
-            distance, partner = _best_partner(hay, work, sections, window, limit, np.int64(-1))
+            distance, partner = _best_partner(hay, work, sections, window, limit, int64(-1))
             if partner >= 0:
                 heapq.heappush(queue, (distance, window, partner))
     return taken

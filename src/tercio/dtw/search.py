@@ -7,9 +7,11 @@ import numpy as np
 from tercio.dtw.cascade import CHUNK, Workspace, new_workspace, scan, set_query, widened
 from tercio.dtw.haystack import CENTRE_MEAN, SUMMARY_ROWS, Haystack, envelope
 from tercio.dtw.lanes import GROUP, LANES, load, splat, store
+from tercio.dtw.warp import window_distances
 from tercio.jit import kernel
 
 _STRETCH = GROUP * LANES  # the guess at a threshold takes one window from each stretch of this many
+_TRIED_PER_GUESS = 8
 
 
 class Legs(NamedTuple):
@@ -47,13 +49,27 @@ def pick_apart(begin: np.ndarray, end: np.ndarray, count: int, gap: int) -> np.n
 
 
 @kernel
+def _best_of_each_run(hay: Haystack, windows: np.ndarray, distances: np.ndarray) -> np.ndarray:
+    """Hits come in runs of neighbours. Any of them would do for a limit, and the best few are quicker to sort."""
+    best, size, run_begin = np.empty(len(windows), dtype=np.int64), 0, 0
+    for hit in range(len(windows)):
+        if size == 0 or abs(hay.begin[windows[hit]] - run_begin) > hay.longest // 4:
+            best[size], run_begin = hit, hay.begin[windows[hit]]
+            size += 1
+        elif distances[hit] < distances[best[size - 1]]:
+            best[size - 1] = hit
+    return best[:size]
+
+
+@kernel
 def _safe_limit(hay: Haystack, windows: np.ndarray, distances: np.ndarray, known: np.ndarray) -> float:
     """A distance that the k-th result cannot exceed, where k is ``len(known)``.
 
     The k-th best so far will not do, because a later window can displace two. Windows so far apart
     that nothing overlaps two of them each stand for a result of their own.
     """
-    order = np.argsort(distances)
+    order = _best_of_each_run(hay, windows, distances)
+    order = order[np.argsort(distances[order])]
     ranked = windows[order]
     apart = order[pick_apart(hay.begin[ranked], hay.end[ranked], len(known), hay.longest)]
     here = there = 0
@@ -104,8 +120,23 @@ def _itinerary(
             added = _likeliest(hay, work, legs.first[leg], legs.last[leg], windows[size:], gaps[size:])
             leg_of[size : size + added] = leg
             size += added
-        ranked = np.argsort(gaps[:size])
-        ranked = ranked[np.isfinite(gaps[ranked])]
+        # The likeliest get one DTW each, 32 to a vector, and only the best of those a look around them.
+        cut = (
+            np.partition(gaps[:size], _TRIED_PER_GUESS * guesses)[_TRIED_PER_GUESS * guesses]
+            if size > _TRIED_PER_GUESS * guesses
+            else np.inf
+        )
+        tried = np.flatnonzero(gaps[:size] < cut)
+        first = 0
+        while first < len(tried):
+            leg = leg_of[tried[first]]
+            last = first + np.searchsorted(leg_of[tried[first:]], leg + 1)
+            set_query(work, forms, low, high, legs.form[leg] * hay.length, legs.shift[leg])
+            gaps[tried[first:last]] = window_distances(
+                work.query, hay.values, windows[tried[first:last]] + GROUP // 2, hay.band
+            )
+            first = last
+        ranked = tried[np.argsort(gaps[tried])]
         for guess in ranked[pick_apart(hay.begin[windows[ranked]], hay.end[windows[ranked]], guesses, hay.longest)]:
             leg = leg_of[guess]
             first = max(windows[guess] - GROUP, legs.first[leg])
@@ -145,8 +176,8 @@ def contenders(
 
     windows, leg_of = np.empty(CHUNK, dtype=np.int64), np.empty(CHUNK, dtype=np.int64)
     distances = np.empty(CHUNK, dtype=np.float32)
-    size, review_at, current_leg, counted_before = 0, LANES * len(known), -1, outcomes.copy()
-    guesses = 4 * len(known) + 8 if np.isinf(known[-1]) else 0
+    size, review_at, current_leg, counted_before = 0, LANES * (len(known) + 2), -1, outcomes.copy()
+    guesses = 3 * len(known) // 2 + 4 if np.isinf(known[-1]) else 0
     for leg, first, last in _itinerary(hay, work, values, low, high, legs, guesses):
         if leg < 0:  # the guesses are over, and will be compared again
             outcomes[:] = counted_before
@@ -171,13 +202,18 @@ def contenders(
             for hit in range(size):
                 windows[kept], leg_of[kept], distances[kept] = windows[hit], leg_of[hit], distances[hit]
                 kept += distances[hit] <= limit
-            size, review_at = kept, kept + kept // 8 + len(known)
+            size, review_at = kept, (kept + kept // 4 if limit < np.inf else 8 * kept) + len(known)
     return Hits(windows[:size].copy(), leg_of[:size].copy(), distances[:size].copy())
 
 
 def best_apart(hay: Haystack, hits: Hits, k: int) -> Hits:
     """Order hits by (distance, begin, window, leg) and take up to ``k``, each overlapping none before it."""
     begin, end = hay.begin[hits.window], hay.end[hits.window]
-    order = np.lexsort((hits.leg, hits.window, begin, hits.distance))
+    order = np.argsort(hits.distance)  # far quicker than sorting on four keys, which only ties need
+    ranked, is_tie = hits.distance[order], np.zeros(len(order), dtype=bool)
+    is_tie[1:] = ranked[1:] == ranked[:-1]
+    is_tie[:-1] |= is_tie[1:]
+    if len(tied := order[is_tie]):
+        order[is_tie] = tied[np.lexsort((hits.leg[tied], hits.window[tied], begin[tied], hits.distance[tied]))]
     picked = order[pick_apart(begin[order], end[order], k, 0)]
     return Hits(*(column[picked] for column in hits))

@@ -17,14 +17,19 @@ def reranking_map(line: Contour, reference: Sequence[Span]) -> dict[str, float]:
     """For each cost, the MAP when every marked motif ranks the other marked ones that it does not overlap."""
     spans = [span for span in reference if np.diff(np.searchsorted(line.time_s, span[:2]))[0] > 1][:_MOST_MARKED]
     windowing, labels = Windowing(), np.array([span.label or "" for span in spans])
-    places = [np.linspace(*np.searchsorted(line.time_s, span[:2]) - [0, 1], windowing.length) for span in spans]
+    edges = [np.searchsorted(line.time_s, span[:2]) for span in spans]
+    places = [np.linspace(first, last - 1, windowing.length) for first, last in edges]
     shapes = np.rint([np.interp(each, np.arange(len(line.cents)), line.cents) for each in places])
     precisions: dict[str, list[float]] = {cost: [] for cost in COSTS}
     for row, span in enumerate(spans):
-        others = np.flatnonzero([min(span.end_s, b) - max(span.start_s, a) < 0.1 and (a, b) != span[:2] for a, b, _ in spans])
+        others = np.flatnonzero(
+            [min(span.end_s, b) - max(span.start_s, a) < 0.1 and (a, b) != span[:2] for a, b, _ in spans]
+        )
         if span.label and (is_relevant := labels[others] == span.label).any():
             for cost in COSTS:
-                distances = refined_distances(np.tile(shapes[row], (len(others), 1)), shapes[others], windowing.band, cost)
+                distances = refined_distances(
+                    np.tile(shapes[row], (len(others), 1)), shapes[others], windowing.band, cost
+                )
                 ranked = is_relevant[np.argsort(distances, kind="stable")]
                 precisions[cost].append(ranking_scores(ranked.tolist(), int(is_relevant.sum()))["map"])
     return {cost: float(np.mean(values)) for cost, values in precisions.items() if values}

@@ -104,7 +104,7 @@ def _native_blocks(path: Path) -> Iterator[tuple[int, np.ndarray]]:
         if len(container.streams.audio) > 1:
             warn(path, f"has {len(container.streams.audio)} sound tracks; stream {stream.index} was used")
         origin_s = (container.start_time or 0) / av.time_base if container.streams.video else None
-        clock_s, form, pending, size = 0.0, None, [], 0
+        clock_s, form, pending, size = 0.0, None, list[np.ndarray](), 0
         for frame in _frames(path, container, stream):
             samples = _as_floats(frame)
             if pending and (size >= _BLOCK_SAMPLES or form != (frame.sample_rate, len(samples))):

@@ -5,7 +5,9 @@ def note_name(midi: float) -> str:
     """Such as ``F#4 -12``, with the deviation in cents."""
     nearest = round(midi)
     cents = round(100 * (midi - nearest))
-    return f"{'C C# D D# E F F# G G# A A# B'.split()[nearest % 12]}{nearest // 12 - 1}" + (f" {cents:+}" if cents else "")
+    return f"{['C', 'C#', 'D', 'D#', 'E', 'F', 'F#', 'G', 'G#', 'A', 'A#', 'B'][nearest % 12]}{nearest // 12 - 1}" + (
+        f" {cents:+}" if cents else ""
+    )
 
 
 def inert(text: str) -> str:

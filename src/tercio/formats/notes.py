@@ -100,7 +100,7 @@ def _midi_events(path: Path) -> list[tuple[float, float, float]]:
     changes = [(0, 500_000)]
     parts: dict[tuple[int, int], list[tuple[int, int, float]]] = {}
     for number, track in enumerate(file.tracks):
-        tick, sounding, bends = 0, {}, {}
+        tick, sounding, bends = 0, dict[tuple[int, int], tuple[int, float]](), dict[int, float]()
         for message in track:
             tick += message.time
             if message.type == "set_tempo":
@@ -133,7 +133,9 @@ def _midi_events(path: Path) -> list[tuple[float, float, float]]:
 
     chosen = max(parts, key=melodiousness)
     if len(parts) > 1 and not is_named(chosen):
-        warn(path, f"has {len(parts)} parts; track {chosen[0] + 1} was taken as the melody, unless one is named 'voice'")
+        warn(
+            path, f"has {len(parts)} parts; track {chosen[0] + 1} was taken as the melody, unless one is named 'voice'"
+        )
     return [(seconds(first), seconds(last), midi) for first, last, midi in parts[chosen]]
 
 
@@ -160,7 +162,9 @@ def _pitch(word: str) -> float:
         return 12 * (int(name[3]) + 1) + "C D EF G A B".index(name[1].upper()) + accidentals
     if re.fullmatch(r"[0-9]{1,3}(\.[0-9]*)?", word) and float(word) <= 127:
         return float(word)
-    raise InputError(f"unknown note {word[:40]!r}: write MIDI numbers (64, 63.5) or names with an octave (E4, F#4, Bb3)")
+    raise InputError(
+        f"unknown note {word[:40]!r}: write MIDI numbers (64, 63.5) or names with an octave (E4, F#4, Bb3)"
+    )
 
 
 @reader

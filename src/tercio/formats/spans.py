@@ -34,7 +34,9 @@ def read_spans(path: Path, topic: str = "phrase") -> list[Span]:
         if "start_s" not in columns or not columns.keys() & {"end_s", "duration_s"}:
             raise InputError(f"line {table.lines_above}: name the columns start_s, end_s, label")
         start_s = table.numbers(columns["start_s"])
-        end_s = table.numbers(columns["end_s"]) if "end_s" in columns else start_s + table.numbers(columns["duration_s"])
+        end_s = (
+            table.numbers(columns["end_s"]) if "end_s" in columns else start_s + table.numbers(columns["duration_s"])
+        )
         table.require((start_s >= 0) & (start_s <= end_s) & (end_s <= LONGEST_RECORDING_S), _SPAN_PROBLEM)
         labels = table.cells(columns["label"]) if "label" in columns else [""] * len(start_s)
         events = list(zip(start_s.tolist(), end_s.tolist(), labels))

@@ -24,8 +24,8 @@ def _label(span: Span) -> str:
 
 
 def _lanes(layers: Mapping[str, Sequence[Span]]) -> dict[str, list[Span]]:
-    """Praat and ELAN allow no overlap within a tier, so a layer takes as many tiers as it needs. Times are in whole ms."""
-    tiers = {}
+    """Praat and ELAN allow no overlap within a tier, so a layer takes several. Times are in whole ms."""
+    tiers: dict[str, list[Span]] = {}
     for name, spans in layers.items():
         lanes: list[list[Span]] = [[]]
         for span in sorted((Span(round(a, 3), round(b, 3), label) for a, b, label in spans), key=lambda span: span[:2]):
@@ -98,22 +98,45 @@ def sonic_visualiser(name: str, spans: Sequence[Span], midi: Sequence[float] | N
     frames = [(round(span.start_s * _SVL_RATE_HZ), round(span.end_s * _SVL_RATE_HZ)) for span in spans]
     root = Element("sv")
     data = SubElement(root, "data")
-    model = {"id": 1, "name": name, "sampleRate": _SVL_RATE_HZ, "start": 0, "end": max((b for _, b in frames), default=0)}
-    model |= {"type": "sparse", "dimensions": 3, "resolution": 1, "notifyOnAdd": "true", "dataset": 0, "valueQuantization": 0}
+    model = {
+        "id": 1,
+        "name": name,
+        "sampleRate": _SVL_RATE_HZ,
+        "start": 0,
+        "end": max((b for _, b in frames), default=0),
+    }
+    model |= {
+        "type": "sparse",
+        "dimensions": 3,
+        "resolution": 1,
+        "notifyOnAdd": "true",
+        "dataset": 0,
+        "valueQuantization": 0,
+    }
     model |= {"subtype": "region", "units": ""} if midi is None else {"subtype": "note", "units": "Hz"}
     model |= {"minimum": min(values, default=0), "maximum": max(values, default=1)}
     SubElement(data, "model", {key: str(value) for key, value in model.items()})
     dataset = SubElement(data, "dataset", id="0", dimensions="3")
     for (first, last), value, span in zip(frames, values, spans):
-        point = SubElement(dataset, "point", frame=str(first), value=str(value), duration=str(last - first), label=_label(span))
+        point = SubElement(
+            dataset, "point", frame=str(first), value=str(value), duration=str(last - first), label=_label(span)
+        )
         point.attrib |= {} if midi is None else {"level": "0.8"}
-    SubElement(SubElement(root, "display"), "layer", id="2", type="regions" if midi is None else "notes", name=name, model="1")
-    return b'<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE sonic-visualiser>\n' + bytes(tostring(root, encoding="utf-8"))
+    SubElement(
+        SubElement(root, "display"), "layer", id="2", type="regions" if midi is None else "notes", name=name, model="1"
+    )
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE sonic-visualiser>\n' + bytes(
+        tostring(root, encoding="utf-8")
+    )
 
 
 def midi_file(notes: Notes) -> bytes:
     """The nearest semitones, each with a pitch bend for the rest."""
-    track, now, bend = mido.MidiTrack([mido.MetaMessage("track_name", name="voice"), mido.MetaMessage("set_tempo")]), 0, 0
+    track, now, bend = (
+        mido.MidiTrack([mido.MetaMessage("track_name", name="voice"), mido.MetaMessage("set_tempo")]),
+        0,
+        0,
+    )
     for onset_s, offset_s, midi in zip(notes.onset_s.tolist(), notes.offset_s.tolist(), notes.midi.tolist()):
         first, number = max(round(onset_s * _TICKS_PER_S), now), min(round(midi), 127)
         if (wanted := round((midi - number) * 4096)) != bend:

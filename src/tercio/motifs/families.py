@@ -4,7 +4,7 @@ A family is a representative and the groups that are close to that very one, so 
 "Close" is set by decoys: motifs played backwards, whose nearest neighbours are near by chance alone.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
@@ -16,16 +16,21 @@ from scipy.spatial import KDTree
 from tercio.dtw.whole import mean_gap
 from tercio.jit import kernel
 from tercio.motifs.contour import RATE_HZ, Contour
+from tercio.motifs.passages import Link, Outline, find_links
 from tercio.motifs.repeats import Repeats
 
 POINTS = 64
 _NEIGHBOURS = 32
 _FALSE_LINK_SHARE = 0.15
-_THRESHOLD_RANGE = (0.12, 0.6)
-_LENGTH_CLASSES_S = (3.0, 6.0, 9.0, 12.0)  # the longer a passage, the less alike chance can make it
+_THRESHOLD_RANGE = (0.12, 0.5)
+# The longer and livelier a motif, the less alike chance can make it, so each class has its own threshold.
+_LENGTH_CLASSES_S, _MOVEMENT_CLASSES = (2.0, 3.5), (1.0, 1.8)
 _OTHER_KEY_FACTOR = 1.5
 _WITHIN_RECORDING = 0.2
 _MOST_DECOYS = 20_000
+
+
+Place = tuple[int, float, float]  # recording, start_s, end_s
 
 
 class Units(NamedTuple):
@@ -34,14 +39,13 @@ class Units(NamedTuple):
     recording: np.ndarray
     shape: np.ndarray  # semitones about ``centre``, at even steps
     centre: np.ndarray
-    start_s: np.ndarray
     duration_s: np.ndarray
     occurrences: np.ndarray
     clarity: np.ndarray
 
 
 class Family(NamedTuple):
-    units: list[int]  # the representative first
+    places: list[Place]  # the representative first
     interest: float
 
 
@@ -55,7 +59,7 @@ def units_of(line: Contour, repeats: Repeats, recording: int = 0) -> Units:
     shape = np.diff(np.interp(steps, np.arange(len(area)), area)) / np.diff(steps)
     centre, duration_s = shape.mean(axis=1), (steps[:, -1] - steps[:, 0]) / RATE_HZ
     shape = np.ascontiguousarray(shape - centre[:, None], dtype=np.float32)
-    return Units(np.full(len(firsts), recording), shape, centre, steps[:, 0] / RATE_HZ, duration_s, counts, repeats.clarity[firsts])
+    return Units(np.full(len(firsts), recording), shape, centre, duration_s, counts, repeats.clarity[firsts])
 
 
 @kernel
@@ -71,7 +75,7 @@ def _distances(queries: np.ndarray, shapes: np.ndarray, neighbours: np.ndarray) 
 
 class _Neighbourhood:
     def __init__(self, units: Units, transposition_cents: Callable[[int, int], int]) -> None:
-        self._units, self._transposition_cents = units, cache(transposition_cents)
+        self._units, self._transposition_cents = units, transposition_cents
         self._tree = KDTree(self._points(np.arange(len(units.shape)), units.shape))
 
     def _points(self, rows: np.ndarray, shapes: np.ndarray) -> np.ndarray:
@@ -102,13 +106,8 @@ def calibrated_threshold(real: np.ndarray, decoy: np.ndarray) -> float:
     return float(tried[is_safe].max(initial=_THRESHOLD_RANGE[0]))
 
 
-def group_families(units: Units, transposition_cents: Callable[[int, int], int]) -> list[Family]:
-    """Families of at least two occurrences, the most worth hearing first.
-
-    ``transposition_cents(a, b)`` is the shift that lays recording ``a`` on recording ``b``.
-    """
-    if not len(units.shape):
-        return []
+def _alike_groups(units: Units, transposition_cents: Callable[[int, int], int]) -> list[list[int]]:
+    """Every unit once, in groups with their representative first."""
     rows, neighbourhood = np.arange(len(units.shape)), _Neighbourhood(units, transposition_cents)
     others, distances = neighbourhood.around(rows, units.shape)
     sample = rows[:: len(rows) // _MOST_DECOYS + 1]
@@ -116,30 +115,108 @@ def group_families(units: Units, transposition_cents: Callable[[int, int], int])
     is_across = units.recording[others] != units.recording[:, None]
     decoy_distances[units.recording[decoy_others] == units.recording[sample, None]] = np.inf
     real, decoy = np.where(is_across, distances, np.inf).min(axis=1), decoy_distances.min(axis=1)
-    kind = np.searchsorted(_LENGTH_CLASSES_S, units.duration_s)
-    thresholds = np.array([calibrated_threshold(real[kind == k], decoy[kind[sample] == k]) for k in range(kind.max() + 1)])
+    liveliness = np.searchsorted(_MOVEMENT_CLASSES, np.abs(units.shape).mean(axis=1))
+    kind, is_once = 3 * liveliness + np.searchsorted(_LENGTH_CLASSES_S, units.duration_s), units.occurrences == 1
+    thresholds = np.array(
+        [calibrated_threshold(real[kind == k], decoy[kind[sample] == k]) for k in range(kind.max() + 1)]
+    )
     is_linked = distances <= np.where(is_across, thresholds[kind, None], _WITHIN_RECORDING)
-    is_once = units.occurrences == 1
     is_linked &= is_across | ~(is_once[:, None] | is_once[others])  # a recording's own repeats are already found
 
     support = units.occurrences + np.sum(is_linked * units.occurrences[others], axis=1) + units.clarity
-    is_taken, end_s, families = np.zeros(len(rows), dtype=bool), units.start_s + units.duration_s, []
+    is_taken, groups = np.zeros(len(rows), dtype=bool), []
     for head in np.argsort(-support, kind="stable").tolist():
         if not is_taken[head]:
-            members = [head, *others[head, is_linked[head] & ~is_taken[others[head]]].tolist()]
-            if units.occurrences[members].sum() > 1:
-                is_taken[members] = True
-                for member in members:  # passages are offered many times over, a breath apart
-                    own = slice(*np.searchsorted(units.recording, units.recording[member] + np.arange(2)))
-                    shared_s = np.minimum(end_s[own], end_s[member]) - np.maximum(units.start_s[own], units.start_s[member])
-                    is_taken[own] |= is_once[own] & (shared_s > 0.5 * np.maximum(units.duration_s[own], units.duration_s[member]))
-                families.append(Family(members, _interest(units, members)))
-    return sorted(families, key=lambda family: -family.interest)
+            groups.append([head, *others[head, is_linked[head] & ~is_taken[others[head]]].tolist()])
+            is_taken[groups[-1]] = True
+    return groups
 
 
-def _interest(units: Units, members: list[int]) -> float:
+def _shared_s(first: Place, second: Place) -> float:
+    return min(first[2], second[2]) - max(first[1], second[1]) if first[0] == second[0] else 0.0
+
+
+def _is_same(first: Place, second: Place) -> bool:
+    return _shared_s(first, second) > 0.7 * max(first[2] - first[1], second[2] - second[1])
+
+
+def _add(places: list[Place], place: Place) -> None:
+    if all(_shared_s(place, other) < 0.2 for other in places):
+        places.append(place)
+
+
+def _follow_links(families: list[list[Place]], links: Sequence[Link]) -> None:
+    """Bring each link's far end into the family of its near end. What has been brought in brings in nothing more."""
+    owners = {place: number for number, places in enumerate(families) for place in places}
+    by_second = defaultdict(list)
+    for place in owners:
+        by_second[place[0], round(place[1])].append(place)
+
+    def near(place: Place) -> list[Place]:
+        return [
+            other
+            for second in range(-2, 3)
+            for other in by_second[place[0], round(place[1]) + second]
+            if _is_same(place, other)
+        ]
+
+    heads, sizes = list(range(len(families))), list(map(len, families))
+    has_grown = [False] * len(families)
+    brought: set[Place] = set()
+    for link in links:
+        ours = owners.get(link.ours)
+        if (
+            ours is None
+            or heads[ours] != ours
+            or (not has_grown[ours] and sizes[ours] == 1 and brought.intersection(near(link.ours)))
+        ):
+            continue
+        twin = next((owners[other] for other in near(link.theirs) if other in owners and owners[other] != ours), None)
+        if twin is not None and heads[twin] == twin and not has_grown[twin]:
+            arrivals, families[twin], heads[twin] = families[twin], [], ours
+        else:
+            arrivals = [link.theirs]
+        for place in arrivals:
+            _add(families[ours], place)
+            brought.add(place)
+            by_second[place[0], round(place[1])].append(place)
+        has_grown[ours] = True
+
+
+def group_families(
+    units: Units, spans_s: np.ndarray, outlines: Sequence[Outline], transposition_cents: Callable[[int, int], int]
+) -> list[Family]:
+    """Families of at least two occurrences, the most worth hearing first.
+
+    Parameters
+    ----------
+    units
+        In order of recording.
+    spans_s
+        The start and end of every occurrence, in order of unit.
+    transposition_cents
+        Gives the shift that lays one recording on another.
+    """
+    if not len(units.shape):
+        return []
+    transposition_cents = cache(transposition_cents)
+    by_unit, recordings = np.split(spans_s, np.cumsum(units.occurrences)), np.repeat(units.recording, units.occurrences)
+    groups, families = _alike_groups(units, transposition_cents), []
+    for group in groups:
+        families.append(places := list[Place]())
+        for unit in group:
+            for start_s, end_s in by_unit[unit].tolist():
+                _add(places, (int(units.recording[unit]), start_s, end_s))
+    by_recording = np.split(spans_s, np.searchsorted(recordings, np.arange(1, len(outlines))))
+    _follow_links(families, find_links(outlines, by_recording, transposition_cents))
+    ranked = [
+        Family(places, _interest(units, group[0], places)) for group, places in zip(groups, families) if len(places) > 1
+    ]
+    return sorted(ranked, key=lambda family: -family.interest)
+
+
+def _interest(units: Units, head: int, places: list[Place]) -> float:
     """Often sung, widely sung, clearly bounded, and with a shape: a scale never turns, and a shake goes nowhere."""
-    head = members[0]
     course = ndimage.uniform_filter1d(units.shape[head], max(round(0.18 * POINTS / units.duration_s[head]), 1))
     turns, extreme, direction = -1, course[0], 0
     for pitch in course:
@@ -148,8 +225,8 @@ def _interest(units: Units, members: list[int]) -> float:
         elif abs(pitch - extreme) > 0.8:
             turns, direction, extreme = turns + 1, np.sign(pitch - extreme), pitch
     shapeliness = np.clip(turns / 4, 0.02, 1) * min(course.std() / 1.5, 1) * min(units.duration_s[head] / 2.5, 1)
-    reach = np.log2(units.occurrences[members].sum()) + 2 * np.log2(len(set(units.recording[members])))
-    return float(reach * shapeliness * (0.5 + units.clarity[members].mean() / 2))
+    reach = np.log2(len(places)) + 2 * np.log2(len({place[0] for place in places}))
+    return float(reach * shapeliness * (0.5 + units.clarity[head] / 2))
 
 
 def distinctiveness(ours: Sequence[str], everyone: Counter[str]) -> tuple[str | None, float | None]:

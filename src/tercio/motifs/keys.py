@@ -25,7 +25,7 @@ def most_sung_cents(cents: np.ndarray) -> float:
 
 
 def transposition_cents(source: Key, target: Key) -> int:
-    """The shift that best lays one pitch profile on the other. Between two tonics, only the octave is left to choose."""
+    """The shift that best lays one pitch profile on the other. Between two tonics, only the octave is free."""
     ours, theirs = np.flatnonzero(source.profile), np.flatnonzero(target.profile)
     if not len(ours) or not len(theirs):
         return 0

@@ -78,7 +78,9 @@ def find_matches(
 
     found, member = np.empty(len(hits.window), dtype=MATCH), wanted[hits.leg // len(_FORM)]
     found["distance"], found["target"] = hits.distance, tile.targets[member]
-    found["begin"], found["end"] = (ticks[hits.window] - tile.offsets[member] for ticks in (tile.hay.begin, tile.hay.end))
+    found["begin"], found["end"] = (
+        ticks[hits.window] - tile.offsets[member] for ticks in (tile.hay.begin, tile.hay.end)
+    )
     found["form"], found["shift_cents"] = legs.form[hits.leg], shifts[hits.leg]
     merged = np.concatenate((known, found))
     return merged[np.lexsort((merged["begin"], merged["target"], merged["distance"]))[:count]]

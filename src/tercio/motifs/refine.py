@@ -20,7 +20,9 @@ def local_cost(cost: str, gap_cents: np.ndarray) -> np.ndarray:
 
 def refined_distances(queries: np.ndarray, windows: np.ndarray, band: int, cost: str) -> np.ndarray:
     """Row by row: the least sum of costs along a path with steps (1,1), (1,2) and (2,1). Values are whole cents."""
-    widest = int(max(queries.max(initial=0), windows.max(initial=0)) - min(queries.min(initial=0), windows.min(initial=0)))
+    widest = int(
+        max(queries.max(initial=0), windows.max(initial=0)) - min(queries.min(initial=0), windows.min(initial=0))
+    )
     table = local_cost(cost, np.arange(widest + 1.0)).astype(np.float32)
     return _slope_limited(queries.astype(np.int32), windows.astype(np.int32), band, table)
 
@@ -31,7 +33,11 @@ def _slope_limited(queries: np.ndarray, windows: np.ndarray, band: int, table: n
     count, length = queries.shape
     width = (2 * band + 3) * LANES
     result, rows = np.empty(count + LANES, dtype=np.float32), np.empty(3 * width, dtype=np.float32)
-    costs, ours, theirs = np.empty(LANES, np.float32), np.zeros((length, LANES), np.int32), np.zeros((length, LANES), np.int32)
+    costs, ours, theirs = (
+        np.empty(LANES, np.float32),
+        np.zeros((length, LANES), np.int32),
+        np.zeros((length, LANES), np.int32),
+    )
     for first in range(0, count, LANES):
         size = min(LANES, count - first)
         ours[:, :size], theirs[:, :size] = queries[first : first + size].T, windows[first : first + size].T

@@ -5,11 +5,27 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from tercio.melody import runs
-from tercio.motifs.contour import RATE_HZ, Contour
+from tercio.motifs.breaks import break_strength, candidate_places, melodic_clock_s
+from tercio.motifs.contour import Contour
 from tercio.motifs.growth import STEP_S, Growths, grow
 
-P = dict(gap=0.46, worst=2.6, hold=0.2, inside=0.3, count=0.2, length=0.3, fit=0.3, short=3.25, long=5.5, clash=0.22, floor=.1,gap0=.04, gap1=.38, hold0=.18, hold1=.96, lo=1.0, mid=2.92,hi=9.0, rel=0.5, floor2=-.2, alpha=1., still=0.6, breath=.85, near=8, cgap=0.)
+_SHORTEST_S, _LONGEST_PAUSE_S = 0.7, 1.5
+_SCRAP = 7  # samples
+_GAP_LIMIT, _WORST_GAP_FACTOR = 0.44, 2.6  # semitones, for a melody that moves by one
+_INSIDE_WEIGHT, _COUNT_WEIGHT, _GAP_WEIGHT, _LENGTH_WEIGHT = 0.3, 0.2, 0.3, 0.6
+_MOST_TAKEN = 0.22  # the share of an occurrence that may belong to another motif of its level
+
+
+class _Level(NamedTuple):
+    """Lengths in units of the typical short motif."""
+
+    shortest: float
+    longest: float
+    likeliest: float
+    least_merit: float
+
+
+_LEVELS = (_Level(1 / 3, 1, 1.1, 0.1), _Level(1, 3, 1.85, -0.2))
 
 
 class Repeats(NamedTuple):
@@ -27,122 +43,98 @@ class _Candidate(NamedTuple):
     merit: float
 
 
-def break_strength(line: Contour, midi: np.ndarray) -> np.ndarray:
-    """From 0 to 1 before each step, and after the last: a breath, or the end of a held note."""
-    count = len(midi)
-    pause_s = np.diff(line.time_s[: 2 * count : 2], prepend=-9, append=np.inf) - STEP_S
-    breath = np.clip(np.log(np.maximum(pause_s, 1e-3) / P["gap0"]) / np.log(P["gap1"] / P["gap0"]), 0, 1)
-    course = ndimage.median_filter(midi, 3, mode="nearest")
-    is_still = ndimage.maximum_filter1d(course, 3) - ndimage.minimum_filter1d(course, 3) < P['still']
-    held = np.zeros(count + 1)
-    for first, last in runs(is_still):
-        held[min(last + 1, count)] = np.clip(np.log((last - first + 2) * STEP_S / P["hold0"]) / np.log(P["hold1"] / P["hold0"]), 0, 1)
-    held *= P["hold"]
-    nearby = ndimage.maximum_filter1d(held, 5)
-    return np.where(breath > 0, 1 - (1 - P['breath'] * breath) * (1 - nearby), held)
-
-
-def _places(strength: np.ndarray) -> np.ndarray:
-    """The strongest breaks, and enough other steps that none is far from one."""
-    peaks = np.flatnonzero((strength > 0) & (strength == ndimage.maximum_filter1d(strength, 9)))
-    peaks = np.union1d(peaks, [0, len(strength) - 1])
-    between = [np.linspace(a, b, (b - a) // 16 + 2)[:-1] for a, b in zip(peaks, peaks[1:])]
-    return np.concatenate([*between, peaks[-1:]]).astype(np.int64)
-
-
-def find_repeats(line: Contour, *, typical_s=3.0, tolerance=1.0, duration_s=(1,9)) -> Repeats:
+def find_repeats(line: Contour, *, typical_s: float = 3.0, tolerance: float = 1.0) -> Repeats:
     """Groups of occurrences, at two levels so that a short motif may lie in a long one.
 
     What is sung once between clear breaks is a group of one: it may yet be found in another recording.
     """
     midi = line.cents[: len(line.cents) // 2 * 2].reshape(-1, 2).mean(axis=1, dtype=np.float64) / 100
-    groups: list[_Candidate] = []
-    if len(midi) * STEP_S >= duration_s[0]:
-        strength = break_strength(line, midi)
-        places = _places(strength)
-        growths = grow(midi, places, longest=round(P["hi"] / STEP_S), give_up_gap=2.0)
-        candidates = _candidates(line, midi, strength, places, _close_enough(growths, midi, places))
-        clock_s = _melodic_clock_s(midi)
-        for low_s, high_s, typical_s, floor in ((P["lo"], P["mid"], P["short"], P["floor"]), (P["mid"], P["hi"], P["long"], P["floor2"])):
-            groups += _choose(candidates, clock_s, low_s, high_s, typical_s, floor)
-    groups += _sung_once(strength, groups) if len(midi) * STEP_S >= duration_s[0] else []
-    rows = [(number, *(2 * span), each.clarity) for number, each in enumerate(groups) for span in each.spans]
+    time_s, groups = line.time_s[: 2 * len(midi) : 2], list[_Candidate]()
+    if len(midi) * STEP_S >= _SHORTEST_S:
+        strength, longest = break_strength(midi, time_s), round(_LEVELS[-1].longest * typical_s / STEP_S)
+        places, pauses_s = candidate_places(strength), time_s - np.arange(len(midi)) * STEP_S
+        growths = grow(midi, places, longest=longest, give_up_gap=2.0 * tolerance)
+        candidates = _candidates(_close_enough(growths, midi, places, pauses_s, tolerance), places, strength)
+        clock = melodic_clock_s(midi) / typical_s
+        groups = [group for level in _LEVELS for group in _choose(candidates, clock, level)]
+        groups += _sung_once(strength, pauses_s, groups, longest)
+    rows = [
+        (number, *_trimmed(line, *2 * span), each.clarity) for number, each in enumerate(groups) for span in each.spans
+    ]
     columns = np.array(rows).reshape(-1, 4).T
-    return Repeats(*columns[:3].astype(np.int64), columns[3])
+    group, first, last = columns[:3].astype(np.int64)
+    return Repeats(group, first, last, columns[3])
 
 
-def _melodic_clock_s(midi: np.ndarray) -> np.ndarray:
-    """A clock that runs fast where the melody does, since a motif is a handful of notes at any tempo."""
-    course = ndimage.uniform_filter1d(midi, 5)
-    pace = ndimage.uniform_filter1d(np.minimum(np.abs(np.gradient(course)), 1), round(8 / STEP_S)) + 0.02
-    return np.concatenate(([0], np.cumsum((pace / np.median(pace)) ** P["alpha"]))) * STEP_S
+def _trimmed(line: Contour, first: int, last: int) -> tuple[int, int]:
+    """Without a scrap at either end that lies on the far side of a breath."""
+    breaths = first + 1 + np.flatnonzero(np.diff(line.time_s[first:last]) > 0.15)
+    return breaths[breaths <= first + _SCRAP].max(initial=first), breaths[breaths >= last - _SCRAP].min(initial=last)
 
 
-def _close_enough(growths: Growths, midi: np.ndarray, places: np.ndarray) -> Growths:
-    """Livelier melody may differ more, so each stretch sets its own limit."""
+def _close_enough(
+    growths: Growths, midi: np.ndarray, places: np.ndarray, pauses_s: np.ndarray, tolerance: float
+) -> Growths:
+    """Those within their limit, with the gap as a share of it. Livelier melody may differ more."""
     first, last = places[growths.opening], places[growths.closing]
-    around = np.abs(midi - ndimage.uniform_filter1d(midi, 23))
-    total = np.concatenate(([0], np.cumsum(np.minimum(around, 3))))
+    total = np.concatenate(([0], np.cumsum(np.minimum(np.abs(midi - ndimage.uniform_filter1d(midi, 23)), 3))))
     movement = (total[last] - total[first]) / (last - first)
-    limit = P["gap"] * movement ** P["rel"] + P["cgap"]
+    limit = tolerance * _GAP_LIMIT * movement**0.7
     tempo = np.abs(np.log(np.maximum(growths.end - growths.begin, 1) / (last - first)))
-    is_close = (growths.gap <= limit) & (growths.worst_gap <= P["worst"] * limit) & (tempo < 0.3) & (movement > 0.2)
+    is_close = (growths.gap <= limit) & (growths.worst_gap <= _WORST_GAP_FACTOR * limit) & (tempo < 0.3)
+    is_close &= (movement > 0.2) & ((last - first) * STEP_S >= _SHORTEST_S)
+    for begin, end in ((first, last), (growths.begin, growths.end)):
+        is_close &= pauses_s.take(end - 1, mode="clip") - pauses_s.take(begin, mode="clip") <= _LONGEST_PAUSE_S
     growths = growths._replace(gap=growths.gap / np.maximum(limit, 1e-9))
     order = np.lexsort((growths.gap, growths.closing, growths.opening))
     return Growths(*(column[order[is_close[order]]] for column in growths))
 
 
-def _candidates(line: Contour, midi: np.ndarray, strength: np.ndarray, places: np.ndarray, growths: Growths) -> list[_Candidate]:
-    near = ndimage.maximum_filter1d(strength, round(P['near']))
-    pauses_s = line.time_s[::2] - np.arange(len(line.time_s[::2])) * STEP_S
+def _candidates(growths: Growths, places: np.ndarray, strength: np.ndarray) -> list[_Candidate]:
+    """Breaks are judged on all occurrences together, so a breath that only one of them takes counts for little."""
+    near, candidates = ndimage.maximum_filter1d(strength, 8), []
     edges = np.flatnonzero(np.diff(growths.opening * len(places) + growths.closing, prepend=-1, append=-1))
-    candidates = []
     for a, b in zip(edges, edges[1:]):
-        first, last = places[growths.opening[a]], places[growths.closing[a]]
-        if (last - first) * STEP_S < 0.7 or pauses_s[last - 1] - pauses_s[first] > 1.5:
-            continue
-        spans = np.array([(first, last), *zip(growths.begin[a:b], growths.end[a:b])])
-        clarity = float(near[spans].mean())
-        inside = np.mean([strength[begin + 5 : end - 4].max(initial=0) for begin, end in spans[:4]])
-        merit = clarity - P["inside"] * inside + P["count"] * np.log(len(spans)) - P["fit"] * growths.gap[a:b].mean()
-        candidates.append(_Candidate(spans, clarity, merit))
+        spans = np.array(
+            [(places[growths.opening[a]], places[growths.closing[a]]), *zip(growths.begin[a:b], growths.end[a:b])]
+        )
+        clarity = near[spans].sum() / spans.size
+        inside = sum(strength[begin + 5 : end - 4].max(initial=0) for begin, end in spans[:4]) / len(spans[:4])
+        merit = clarity - _INSIDE_WEIGHT * inside + _COUNT_WEIGHT * np.log(len(spans))
+        candidates.append(_Candidate(spans, clarity, merit - _GAP_WEIGHT * growths.gap[a:b].sum() / (b - a)))
     return candidates
 
 
-def _choose(
-    candidates: list[_Candidate], clock_s: np.ndarray, low_s: float, high_s: float, typical_s: float, floor: float
-) -> list[_Candidate]:
-    """Best first, each with those of its occurrences that are not yet taken."""
-    lengths_s = np.array([np.diff(clock_s[each.spans[0]])[0] for each in candidates])
-    merits = np.array([each.merit for each in candidates]) - P["length"] * np.log(lengths_s / typical_s) ** 2
-    is_taken, chosen = np.zeros(len(clock_s), dtype=bool), []
-    for index in np.argsort(-merits, kind="stable"):
-        if not low_s <= lengths_s[index] < high_s or merits[index] < floor:
+def _choose(candidates: list[_Candidate], clock: np.ndarray, level: _Level) -> list[_Candidate]:
+    """Best first, each whose original is not yet taken."""
+    lengths = np.array([clock[each.spans[0, 1]] - clock[each.spans[0, 0]] for each in candidates])
+    merits = np.array([each.merit for each in candidates]) - _LENGTH_WEIGHT * np.log(lengths / level.likeliest) ** 2
+    is_eligible = (lengths >= level.shortest) & (lengths < level.longest) & (merits >= level.least_merit)
+    is_taken, chosen, order = np.zeros(len(clock), dtype=bool), [], np.argsort(-merits, kind="stable")
+    for candidate in (candidates[index] for index in order[is_eligible[order]]):
+        if is_taken[slice(*candidate.spans[0])].mean() > _MOST_TAKEN:
             continue
-        free: list[np.ndarray] = []
-        for span in candidates[index].spans:
-            room = P["clash"] * (span[1] - span[0])
-            if is_taken[slice(*span)].sum() <= room and all(min(span[1], b) - max(span[0], a) <= 3 for a, b in free):
-                free.append(span)
-            elif not free:
-                break
-        if len(free) > 1:
-            chosen.append(candidates[index]._replace(spans=np.array(free)))
-            for span in free:
-                is_taken[slice(*span)] = True
+        apart: list[tuple[int, int]] = []
+        for begin, end in candidate.spans.tolist():
+            if all(min(end, b) - max(begin, a) <= 3 for a, b in apart):
+                apart.append((begin, end))
+        if len(apart) > 1:
+            chosen.append(candidate._replace(spans=np.array(apart)))
+            for begin, end in apart:
+                is_taken[begin:end] = True
     return chosen
 
 
-def _sung_once(strength: np.ndarray, groups: list[_Candidate]) -> list[_Candidate]:
+def _sung_once(strength: np.ndarray, pauses_s: np.ndarray, groups: list[_Candidate], longest: int) -> list[_Candidate]:
     """Stretches of one or two breaths that are mostly outside every group."""
     is_taken, breaths = np.zeros(len(strength), dtype=bool), np.flatnonzero(strength >= 0.4)
     for span in (span for group in groups for span in group.spans):
         is_taken[slice(*span)] = True
-    spans = [np.array(pair) for reach in (1, 2) for pair in zip(breaths, breaths[reach:])]
-    spans = [span for span in spans if 1.5 <= (span[1] - span[0]) * STEP_S <= P["hi"] and is_taken[slice(*span)].mean() < 0.5]
-    later = np.searchsorted(breaths, breaths[:, None] + np.array([6.5, 9, 12]) / STEP_S)
-    spans += [breaths[[a, b]] for a, ends in enumerate(later) for b in np.unique(ends) if b < len(breaths) and (breaths[b] - breaths[a]) * STEP_S < 16]
     return [
-        _Candidate(span[None], float(strength[span].mean()), 0.0)
-        for span in spans
+        _Candidate(np.array([[begin, end]]), (strength[begin] + strength[end]) / 2, 0.0)
+        for reach in (1, 2)
+        for begin, end in zip(breaths, breaths[reach:])
+        if 1.5 / STEP_S <= end - begin <= longest
+        and is_taken[begin:end].mean() < 0.5
+        and pauses_s[end - 1] - pauses_s[begin] <= _LONGEST_PAUSE_S
     ]

@@ -26,4 +26,6 @@ def find_seeds(line: Contour, windowing: Windowing, *, count: int = 25) -> Seeds
     sections, outcomes = Sections(edges, paired), np.zeros(len(OUTCOMES), dtype=np.int64)
     pairs = np.array(closest_pairs(hay, sections, count, outcomes)).reshape(-1, 3)
     windows = pairs[:, 1:].astype(np.int64)
-    return Seeds(hay.begin[windows], hay.end[windows], pairs[:, 0], count_outcomes(outcomes, count_pairs(hay, sections)))
+    return Seeds(
+        hay.begin[windows], hay.end[windows], pairs[:, 0], count_outcomes(outcomes, count_pairs(hay, sections))
+    )

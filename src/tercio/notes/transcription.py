@@ -116,6 +116,8 @@ def _cheapest_cuts(midi: np.ndarray, weight: np.ndarray, price: np.ndarray) -> n
 def note_loudness_db(notes: Notes, loudness_db: np.ndarray) -> np.ndarray:
     """The mean power of each note's frames; NaN for a note beyond the end of the sound."""
     power = np.concatenate(([0], np.cumsum(10 ** (np.asarray(loudness_db, dtype=np.float64) / 10))))
-    first, last = (np.clip(np.rint(t / FRAME_S).astype(int), 0, len(loudness_db)) for t in (notes.onset_s, notes.offset_s))
+    first, last = (
+        np.clip(np.rint(t / FRAME_S).astype(int), 0, len(loudness_db)) for t in (notes.onset_s, notes.offset_s)
+    )
     mean_power = (power[last] - power[first]) / np.maximum(last - first, 1)
     return np.where(last > first, 10 * np.log10(np.maximum(mean_power, 1e-12)), np.nan)

@@ -16,7 +16,9 @@ def tuning_cents(notes: Notes, *, window_s: float = 8.0) -> np.ndarray:
     pulls = np.zeros(second[-1] + 1, dtype=complex)
     np.add.at(pulls, second, notes.duration_s * np.exp(2j * np.pi * notes.midi))
     reach = int(4 * window_s)
-    local = np.convolve(pulls, np.exp(-0.5 * (np.arange(-reach, reach + 1) / window_s) ** 2))[reach : reach + len(pulls)]
+    local = np.convolve(pulls, np.exp(-0.5 * (np.arange(-reach, reach + 1) / window_s) ** 2))[
+        reach : reach + len(pulls)
+    ]
     cents = np.unwrap(np.angle(local[second])) * 100 / (2 * np.pi)
     return cents - 100 * np.round(np.median(cents) / 100)
 

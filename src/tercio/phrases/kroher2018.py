@@ -34,7 +34,9 @@ def cut_cost(notes: Notes, edges: np.ndarray) -> float:
 def segment(notes: Notes, duration_s: Sequence[float], sigma_s: float) -> np.ndarray:
     """The cheapest cut among the numbers of phrases whose mean sung duration is in range."""
     total_s = notes.duration_s.sum()
-    counts = range(max(int(np.ceil(total_s / duration_s[1])), 2), min(int(total_s / duration_s[0]), len(notes.midi)) + 1)
+    counts = range(
+        max(int(np.ceil(total_s / duration_s[1])), 2), min(int(total_s / duration_s[0]), len(notes.midi)) + 1
+    )
     cuts = [cut(notes, count, sigma_s) for count in counts]
     return min(cuts, key=lambda edges: cut_cost(notes, edges), default=np.array([0, len(notes.midi)]))
 

@@ -31,7 +31,9 @@ def fit_conditioning(channels: Signal) -> Conditioning:
     weights = _best_mix(sample)
     hum_hz = _hum_hz(sample @ weights)
     unscaled = Conditioning(weights.tolist(), hum_hz, 0.0)
-    levels_db = np.concatenate([loudness_db(_filtered(block @ weights, hum_hz))[::5] for block in _loudest(channels, sample)])
+    levels_db = np.concatenate(
+        [loudness_db(_filtered(block @ weights, hum_hz))[::5] for block in _loudest(channels, sample)]
+    )
     levels_db = levels_db[levels_db > max(_SILENT_DB, levels_db.max() - 45)]
     return unscaled._replace(gain_db=_TARGET_DB - float(np.percentile(levels_db, 90)) if len(levels_db) else 0.0)
 
@@ -47,7 +49,10 @@ def _loudest(channels: Signal, sample: np.ndarray) -> list[np.ndarray]:
     """The excerpts, and the loudest block, in case they all fell on silence."""
     if len(sample) == len(channels):
         return [sample]
-    return [sample, max((samples[own] for samples, own in blocks(channels)), key=lambda block: float(block[::50].var()))]
+    return [
+        sample,
+        max((samples[own] for samples, own in blocks(channels)), key=lambda block: float(block[::50].var())),
+    ]
 
 
 def _filtered(samples: np.ndarray, hum_hz: list[float]) -> np.ndarray:

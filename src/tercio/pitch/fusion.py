@@ -45,7 +45,9 @@ def propose(samples: np.ndarray, plain: trackers.Track, range_hz: tuple[float, f
     features = {
         "f0_hz": f0_hz,
         "glide": _glide(mix_power),
-        "bands_db": np.concatenate([10 * np.log10(np.add.reduceat(p, _BAND_EDGES, axis=1)) for p in (voice_power, mix_power)], axis=1),
+        "bands_db": np.concatenate(
+            [10 * np.log10(np.add.reduceat(p, _BAND_EDGES, axis=1)) for p in (voice_power, mix_power)], axis=1
+        ),
         "confidence": confidence,
         "level_db": 10 * np.log10(partials.sum(axis=2)),
         "upper_db": 10 * np.log10(partials[:, :, _LOW_HARMONICS:].sum(axis=2)),
@@ -110,20 +112,22 @@ def _evidence(proposals: Features) -> list[Features]:
     views = []
     for view in range(3):
         agrees = np.abs(midi - midi[:, view, None]) < 0.7
-        views.append({
-            "enhanced": agrees[:, 0] * confidence[:, 0],
-            "plain": agrees[:, 1] * confidence[:, 1],
-            "melodia": agrees[:, 2] * confidence[:, 2],
-            "length": np.log(np.clip(length_s[view], 0.05, 1.0)),
-            "movement": np.log(np.clip(movement[view], 0.03, 0.2) / 0.2),
-            "register": np.clip(np.abs(midi[:, view] - register) - 3, 0, 12),
-            "level": np.clip(proposals["level_db"][:, view] - usual_db["level_db"], -30, 0),
-            "upper": np.clip(proposals["upper_db"][:, view] - usual_db["upper_db"], -30, 0),
-            "kept": np.clip(proposals["kept_db"][:, view], -20, 6),
-            "share": np.clip(proposals["share_db"][:, view], -20, 0),
-            "activity": np.minimum(activity, 1),
-            "glide": np.log(np.clip(ndimage.uniform_filter1d(proposals["glide"], frames(0.6)), 0.005, 0.08) / 0.08),
-        })
+        views.append(
+            {
+                "enhanced": agrees[:, 0] * confidence[:, 0],
+                "plain": agrees[:, 1] * confidence[:, 1],
+                "melodia": agrees[:, 2] * confidence[:, 2],
+                "length": np.log(np.clip(length_s[view], 0.05, 1.0)),
+                "movement": np.log(np.clip(movement[view], 0.03, 0.2) / 0.2),
+                "register": np.clip(np.abs(midi[:, view] - register) - 3, 0, 12),
+                "level": np.clip(proposals["level_db"][:, view] - usual_db["level_db"], -30, 0),
+                "upper": np.clip(proposals["upper_db"][:, view] - usual_db["upper_db"], -30, 0),
+                "kept": np.clip(proposals["kept_db"][:, view], -20, 6),
+                "share": np.clip(proposals["share_db"][:, view], -20, 0),
+                "activity": np.minimum(activity, 1),
+                "glide": np.log(np.clip(ndimage.uniform_filter1d(proposals["glide"], frames(0.6)), 0.005, 0.08) / 0.08),
+            }
+        )
     return views
 
 

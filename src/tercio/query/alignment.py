@@ -62,9 +62,17 @@ def align(query: Notes, sung: Notes, costs: Costs) -> tuple[np.ndarray, np.ndarr
             if across > j or down >= size:
                 continue
             last, own_time, passed = (j - across) % 4, query_time[across, j], query_foreign[across, j]
-            reward = f(1 + costs.merged * max(across - 1 - passed, 0) - costs.skipped_query_note * passed - 0.1 * (down - 1))
+            reward = f(
+                1 + costs.merged * max(across - 1 - passed, 0) - costs.skipped_query_note * passed - 0.1 * (down - 1)
+            )
             before, old_key, old_tempo, old_seen = score[j - across], keys[last], tempos[last], seen[last]
-            best, key, tempo, count, step = score[j, down:], keys[now, down:], tempos[now, down:], seen[now, down:], came[j, down:]
+            best, key, tempo, count, step = (
+                score[j, down:],
+                keys[now, down:],
+                tempos[now, down:],
+                seen[now, down:],
+                came[j, down:],
+            )
             pitches, times, foreign = midi[down:], sung_time[down, down:], sung_foreign[down, down:]
             for i in range(size - down):
                 off, late = pitches[i] - pitch - old_key[i], times[i] - own_time - old_tempo[i]
@@ -73,7 +81,9 @@ def align(query: Notes, sung: Notes, costs: Costs) -> tuple[np.ndarray, np.ndarr
                 value = before[i] + reward - miss - rhythm * drag - f(costs.skipped_archive_note) * foreign[i]
                 if value > best[i]:
                     best[i], count[i], step[i] = value, old_seen[i] + 1, move
-                    key[i] = old_key[i] + (off if abs(off) < 0.9 else f(0)) * max(f(1) / (old_seen[i] + f(1)), f(costs.forgetting))
+                    key[i] = old_key[i] + (off if abs(off) < 0.9 else f(0)) * max(
+                        f(1) / (old_seen[i] + f(1)), f(costs.forgetting)
+                    )
                     tempo[i] = old_tempo[i] + late * max(f(1) / old_seen[i], f(costs.forgetting))
     return score, came
 
@@ -84,7 +94,9 @@ def _part(notes: Notes, first: int, last: int) -> Notes:
 
 
 @kernel
-def best_paths(query: Notes, notes: Notes, edges: np.ndarray, costs: Costs, count: int) -> list[tuple[float, np.ndarray]]:
+def best_paths(
+    query: Notes, notes: Notes, edges: np.ndarray, costs: Costs, count: int
+) -> list[tuple[float, np.ndarray]]:
     """Scores and (query note, archive note) pairs of at least the ``count`` best paths that beat their neighbours."""
     paths = [(0.0, np.zeros((0, 2), dtype=np.int64)) for _ in range(0)]
     floor, reach = 0.0, max(len(query.midi) // 4, 1)

@@ -34,7 +34,9 @@ def hit_from_pairs(query: Notes, archive: Archive, pairs: np.ndarray, score: flo
     shifts = np.sort(notes.midi[pairs[:, 1]] - query.midi[pairs[:, 0]])
     recording = int(np.searchsorted(archive.edges, first, side="right") - 1)
     end_s = notes.onset_s[last] + notes.duration_s[last]
-    return Hit(recording, float(notes.onset_s[first]), float(end_s), float(score), float(shifts[len(shifts) // 2]), pairs)
+    return Hit(
+        recording, float(notes.onset_s[first]), float(end_s), float(score), float(shifts[len(shifts) // 2]), pairs
+    )
 
 
 def best_apart(hits: Iterable[Hit], count: int) -> list[Hit]:

@@ -34,16 +34,18 @@ def pikrakis2016_search(
     duration_filter
         ``absolute`` as published, ``relative`` after taking out the overall tempo, or ``off``.
     """
-    pitches = [np.rint(notes.midi).astype(np.int16) for notes in (query, archive.notes)]
+    pattern, sung = (np.rint(notes.midi).astype(np.int16) for notes in (query, archive.notes))
     radii = query_radius, archive_radius
-    scores = _start_scores(*pitches, archive.edges, radii, min(start_notes, len(query.midi)), end_notes)
+    scores = _start_scores(pattern, sung, archive.edges, radii, min(start_notes, len(query.midi)), end_notes)
 
     def hits() -> Iterator[Hit]:
         valid = np.flatnonzero(scores.ravel() > 0)
         for cell in valid[np.argsort(-scores.ravel()[valid], kind="stable")].tolist():
             row, column = divmod(cell, scores.shape[1])
-            last = min(archive.edges[np.searchsorted(archive.edges, row, "right")], row + archive_radius * len(query.midi))
-            pairs = _track(pitches[0], pitches[1][row:last], radii, column) + np.array([0, row])
+            last = min(
+                archive.edges[np.searchsorted(archive.edges, row, "right")], row + archive_radius * len(query.midi)
+            )
+            pairs = _track(pattern, sung[row:last], radii, column) + np.array([0, row])
             if duration_filter == "off" or _keeps_time(query, archive.notes, pairs, duration_filter == "relative"):
                 yield hit_from_pairs(query, archive, pairs, scores[row, column])
 

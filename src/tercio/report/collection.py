@@ -38,7 +38,7 @@ def front_page(collected: Collected, views: list[str]) -> dict[str, Any]:
 
 def _motifs(collected: Collected) -> dict[str, Any] | None:
     families = collected.rows("motif_families")
-    shown = {row["motif"]: row | {"places": []} for row in families[:_MOST_FAMILIES]}
+    shown: dict[int, dict[str, Any]] = {row["motif"]: row | {"places": []} for row in families[:_MOST_FAMILIES]}
     by_recording = defaultdict(list)
     for row in collected.rows("motifs"):
         if row["motif"] in shown:
@@ -47,10 +47,14 @@ def _motifs(collected: Collected) -> dict[str, Any] | None:
         f0_hz = load_f0_hz(collected.plan, item) if item.name in by_recording else np.zeros(0)
         for row in by_recording.get(item.name, []):
             places = shown[row["motif"]]["places"]
-            at = np.linspace(frames(row["start_s"]), min(frames(row["end_s"]), len(f0_hz)) - 1, _CONTOUR_POINTS).astype(int)
+            at = np.linspace(frames(row["start_s"]), min(frames(row["end_s"]), len(f0_hz)) - 1, _CONTOUR_POINTS).astype(
+                int
+            )
             is_drawn = len(places) < _MOST_OCCURRENCES or row["is_representative"]
             shape = [value and value - row["transposition_cents"] for value in cents(f0_hz[at])] if is_drawn else []
-            places.insert(0 if row["is_representative"] else len(places), [item.name, row["start_s"], row["end_s"], shape])
+            places.insert(
+                0 if row["is_representative"] else len(places), [item.name, row["start_s"], row["end_s"], shape]
+            )
     return {"total": len(families), "families": list(shown.values())} if families else None
 
 
@@ -61,10 +65,16 @@ def _queries(collected: Collected) -> list[dict[str, Any]]:
         if row["rank"] <= _MOST_HITS:
             first, last = row["recording_notes"][0], row["recording_notes"][-1]
             notes = note_rows(load_notes(plan, items[row["recording"]]).take(slice(first, last + 1)))
-            hits[row["query"]].append(row | {"notes": notes, "recording_notes": [n - first for n in row["recording_notes"]]})
+            hits[row["query"]].append(
+                row | {"notes": notes, "recording_notes": [n - first for n in row["recording_notes"]]}
+            )
     return [
         {"name": query.name, "work": query.metadata.get("work"), "hits": hits[query.name]}
-        | ({"notes": note_rows(Notes(**load_arrays(plan.cached(query, "notes.npz"))))} if has(plan, query, "query") else {})
+        | (
+            {"notes": note_rows(Notes(**load_arrays(plan.cached(query, "notes.npz"))))}
+            if has(plan, query, "query")
+            else {}
+        )
         | {"error": plan.state(query, "query").get("error")}
         for query in (plan.queries if "queries" in plan.covered else [])
     ]

@@ -32,7 +32,9 @@ def _span_rows(spans: Sequence[Span]) -> list[tuple[float, float, str | None]]:
 def _neighbours(collected: Collected) -> dict[str, list[tuple[str, float]]]:
     nearest: dict[str, list[tuple[str, float]]] = {}
     if "similarity" in collected.tables:
-        pairs = read_table(collected.plan.table("similarity")).filter(pc.field("measure") == "melodic").sort_by("distance")
+        pairs = (
+            read_table(collected.plan.table("similarity")).filter(pc.field("measure") == "melodic").sort_by("distance")
+        )
         for ours, theirs, distance in zip(*(column.to_pylist() for column in pairs.columns[1:])):
             if len(nearest.setdefault(ours, [])) < 5:
                 nearest[ours].append((theirs, round(distance, 3)))
@@ -43,17 +45,22 @@ def pages(collected: Collected) -> Iterator[tuple[Item, dict[str, Any]]]:
     plan, neighbours, scores = collected.plan, _neighbours(collected), {}  # type: ignore[var-annotated]
     for row in collected.rows("metrics"):
         if row["task"] != "queries":
-            scores.setdefault(row["recording"], []).append([row[name] for name in ("task", "method", "metric", "value")])
+            scores.setdefault(row["recording"], []).append(
+                [row[name] for name in ("task", "method", "metric", "value")]
+            )
     for item in plan.done("pitch"):
         layers = {"sung": load_spans(plan.artefact(item, "segments"))} | collected.layers(item)
         for kind in ("vocal", "phrases", "motifs"):
             layers[f"reference_{kind}"] = load_reference(plan, item, kind) or []
-        yield item, {
-            "step_s": _FRAMES_PER_POINT * FRAME_S,
-            "cents": cents(load_f0_hz(plan, item)[::_FRAMES_PER_POINT]),
-            "notes": note_rows(collected.notes(item)),
-            "reference_notes": note_rows(load_reference(plan, item, "notes")),
-            "layers": {name: _span_rows(spans) for name, spans in layers.items() if spans},
-            "neighbours": neighbours.get(item.name, []),
-            "metrics": scores.get(item.name, []),
-        }
+        yield (
+            item,
+            {
+                "step_s": _FRAMES_PER_POINT * FRAME_S,
+                "cents": cents(load_f0_hz(plan, item)[::_FRAMES_PER_POINT]),
+                "notes": note_rows(collected.notes(item)),
+                "reference_notes": note_rows(load_reference(plan, item, "notes")),
+                "layers": {name: _span_rows(spans) for name, spans in layers.items() if spans},
+                "neighbours": neighbours.get(item.name, []),
+                "metrics": scores.get(item.name, []),
+            },
+        )

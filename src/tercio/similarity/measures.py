@@ -86,7 +86,9 @@ def _best_alignment(first: Tune, second: Tune) -> float:
             for j in range(size):
                 miss = min(max(abs(second.midi[j] - first.midi[i] - key) - _FREE_SEMITONES, 0), _WRONG_NOTE_COST)
                 pair = 1 - miss - _RHYTHM_COST * min(abs(first.log_length[i] - second.log_length[j]), 1)
-                other_opening = _REPEATED_NOTE_GAP if j and abs(second.midi[j] - second.midi[j - 1]) < 0.5 else _GAP_OPENING
+                other_opening = (
+                    _REPEATED_NOTE_GAP if j and abs(second.midi[j] - second.midi[j - 1]) < 0.5 else _GAP_OPENING
+                )
                 down[j + 1] = max(down[j + 1] - _GAP_EXTENSION, total[j + 1] - own_opening)
                 across = max(across - _GAP_EXTENSION, total[j] - other_opening)
                 diagonal, total[j + 1] = total[j + 1], max(diagonal + pair, down[j + 1], across, 0.0)

@@ -20,7 +20,14 @@ NOTE = (
 )
 ALL = TIMBRE + VIBRATO + NOTE
 # The six that best modelled listeners' ratings of similarity in the thesis.
-SELECTED_NOTE = ("silence_ratio", "duration_std_s", "ornamentation_cents", "mean_duration_s", "mean_velocity", "velocity_std")
+SELECTED_NOTE = (
+    "silence_ratio",
+    "duration_std_s",
+    "ornamentation_cents",
+    "mean_duration_s",
+    "mean_velocity",
+    "velocity_std",
+)
 FEATURE_SETS = {
     "timbre": TIMBRE,
     "vibrato": VIBRATO,

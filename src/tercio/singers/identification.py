@@ -82,7 +82,10 @@ def _calibrated(scores: np.ndarray, truth: np.ndarray, is_testable: np.ndarray) 
 
     def fit(temperature: float) -> float:
         logs = np.log(np.where(is_possible, special.softmax(scores / temperature, axis=1), 1)[is_testable] + 1e-4)
-        return float(np.sum((1 - doubt) * logs[np.arange(len(logs)), truth[is_testable]]) + doubt * np.sum(logs * guess[is_testable]))
+        return float(
+            np.sum((1 - doubt) * logs[np.arange(len(logs)), truth[is_testable]])
+            + doubt * np.sum(logs * guess[is_testable])
+        )
 
     return probabilities(max(np.geomspace(1e4, 1e-2, 61), key=fit))
 
@@ -114,4 +117,7 @@ def album_effect(classify: Classifier, labels: Labels) -> dict[str, float]:
         return float(np.mean(guesses == labels.singer[tested]))
 
     drawn = [[rng.choice(members, len(album), replace=False) for members, album in zip(own, albums)] for _ in range(5)]
-    return {"album_split_accuracy": accuracy(albums), "random_split_accuracy": float(np.mean(list(map(accuracy, drawn))))}
+    return {
+        "album_split_accuracy": accuracy(albums),
+        "random_split_accuracy": float(np.mean(list(map(accuracy, drawn)))),
+    }

@@ -78,5 +78,7 @@ def descriptor_votes(
     if classifier != "svm":
         return np.asarray(pipeline.predict_proba(tested))
     margins = pipeline.decision_function(tested)
-    margins = np.exp(np.c_[-margins, margins].clip(-30, 30) if count == 2 else margins - margins.max(axis=1, keepdims=True))
+    margins = np.exp(
+        np.c_[-margins, margins].clip(-30, 30) if count == 2 else margins - margins.max(axis=1, keepdims=True)
+    )
     return np.asarray(margins / margins.sum(axis=1, keepdims=True))

@@ -33,7 +33,9 @@ def _harmonics(magnitude: np.ndarray, f0_hz: np.ndarray) -> Features:
         partials_hz = hz * np.arange(1, max(SAMPLE_RATE_HZ / 2 / hz, LOW_HARMONICS + 1))
         partials_db = np.interp(partials_hz, frequency_hz, peaks_db[row])
         on[row], low[row] = np.interp(BAND_CENTRES_HZ, partials_hz, partials_db), partials_db[:LOW_HARMONICS]
-        between[row] = np.interp(BAND_CENTRES_HZ, partials_hz + hz / 2, np.interp(partials_hz + hz / 2, frequency_hz, level_db[row]))
+        between[row] = np.interp(
+            BAND_CENTRES_HZ, partials_hz + hz / 2, np.interp(partials_hz + hz / 2, frequency_hz, level_db[row])
+        )
     return {"harmonics_db": on, "between_db": between, "low_harmonics_db": low}
 
 

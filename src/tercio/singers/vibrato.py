@@ -1,7 +1,6 @@
 """Section 3.3.2: vibrato as a spectral peak of the pitch curve between 4 and 8 Hz."""
 
 import numpy as np
-from scipy import signal
 
 from tercio.melody import FRAME_S, frames, hz_to_midi, runs
 
@@ -13,6 +12,8 @@ _LEAST_EXPLAINED = 0.6  # share of a window's fluctuation that the oscillation m
 
 def vibrato(f0_hz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Per frame, the rate in Hz and the depth in cents either side of the centre; NaN where there is no vibrato."""
+    from scipy import signal  # slow to import
+
     rate_hz, depth_cents = np.full((2, len(f0_hz)), np.nan)
     taper, time_s = np.hanning(_WINDOW + 2)[1:-1], np.arange(_WINDOW) * FRAME_S
     waves = np.exp(-2j * np.pi * np.outer(time_s, _RATES_HZ)) * (2 * taper / taper.sum())[:, None]
@@ -25,7 +26,9 @@ def vibrato(f0_hz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         rows = np.lib.stride_tricks.sliding_window_view(fast, _WINDOW)[::_HOP]
         spectrum = np.abs(rows @ waves)
         rates_hz, depths = _RATES_HZ[spectrum.argmax(axis=1)], spectrum.max(axis=1)
-        is_vibrato = (rates_hz > 3.89) & (rates_hz < 8.11) & (depths >= _DEPTH_RANGE_CENTS[0]) & (depths < _DEPTH_RANGE_CENTS[1])
+        is_vibrato = (
+            (rates_hz > 3.89) & (rates_hz < 8.11) & (depths >= _DEPTH_RANGE_CENTS[0]) & (depths < _DEPTH_RANGE_CENTS[1])
+        )
         is_vibrato &= depths**2 / 2 >= _LEAST_EXPLAINED * (rows**2 @ taper) / taper.sum()
         nearest = np.clip((np.arange(last - first) - _WINDOW // 2 + _HOP // 2) // _HOP, 0, len(rows) - 1)
         rate_hz[first:last] = np.where(is_vibrato, rates_hz, np.nan)[nearest]

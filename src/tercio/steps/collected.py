@@ -35,7 +35,9 @@ class Collected:
         return list(read_table(self.plan.table(table)).to_pylist()) if table in self.tables else []
 
     def layers(self, item: Item) -> dict[str, list[Span]]:
-        return {name: sorted(spans.get(item.name, []), key=lambda span: span[:2]) for name, spans in self._layers.items()}
+        return {
+            name: sorted(spans.get(item.name, []), key=lambda span: span[:2]) for name, spans in self._layers.items()
+        }
 
     def notes(self, item: Item) -> Notes | None:
         return load_notes(self.plan, item) if "notes" in self.plan.covered and has(self.plan, item, "notes") else None

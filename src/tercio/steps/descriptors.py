@@ -28,7 +28,9 @@ def measure(plan: Plan, item: Item) -> Outcome:
     voice = {"mfcc": mfcc[:: len(mfcc) // 1500 + 1], "voiceprints": voiceprints(spectra, f0_hz)}
     return Outcome(
         [
-            write_table(plan.cached(item, "descriptors.parquet"), from_rows("descriptors", [(item.name, *values.values())])),
+            write_table(
+                plan.cached(item, "descriptors.parquet"), from_rows("descriptors", [(item.name, *values.values())])
+            ),
             save_arrays(plan.cached(item, "voice.npz"), voice),
         ]
     )

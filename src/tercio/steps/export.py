@@ -52,7 +52,10 @@ def _documents(collected: Collected, item: Item) -> Iterator[tuple[str, bytes]]:
     duration_s = collected.plan.state(item, "pitch")["facts"]["duration_s"]
     tiers = layers | ({} if notes is None else {"notes": writers.note_spans(notes)})
     for name, spans in tiers.items():
-        yield f".{name}.svl", writers.sonic_visualiser(name, spans, notes.midi.tolist() if notes and name == "notes" else None)
+        yield (
+            f".{name}.svl",
+            writers.sonic_visualiser(name, spans, notes.midi.tolist() if notes and name == "notes" else None),
+        )
         yield f".{name}.audacity.txt", writers.audacity(spans)
     if tiers:
         yield ".TextGrid", writers.textgrid(tiers, duration_s)
@@ -65,10 +68,12 @@ def _documents(collected: Collected, item: Item) -> Iterator[tuple[str, bytes]]:
 def _write_csv(path: Path, source: Path) -> Path:
     """With the byte-order mark by which Excel recognises UTF-8."""
     with source.open("rb") as parquet, atomic(path) as file:
-        table = pq.ParquetFile(parquet)
+        table = pq.ParquetFile(parquet, pre_buffer=False)
         file.write(codecs.BOM_UTF8)
         names = [inert(name) for name in table.schema_arrow.names]
-        batches = table.iter_batches(use_threads=False) if table.metadata.num_rows else [table.schema_arrow.empty_table()]
+        batches = (
+            table.iter_batches(use_threads=False) if table.metadata.num_rows else [table.schema_arrow.empty_table()]
+        )
         for number, batch in enumerate(batches):
             safe = pa.table([_as_cells(column) for column in batch.columns], names=names)
             pyarrow.csv.write_csv(safe, file, pyarrow.csv.WriteOptions(include_header=number == 0))

@@ -65,7 +65,9 @@ class Worker:
             self._pipe.send(item)
             if not self._pipe.poll(min(timeout_s, 2e6)):
                 self._stop()
-                return Result(Outcome(), [], f"{item.path}: no result after {timeout_s:g} s (the setting timeout_s)", 0.0)
+                return Result(
+                    Outcome(), [], f"{item.path}: no result after {timeout_s:g} s (the setting timeout_s)", 0.0
+                )
             answer = self._pipe.recv()
         except (EOFError, ConnectionError):
             self._process.join()
@@ -94,8 +96,20 @@ class Worker:
                 pipe.send((*self._work(item), None, time.process_time() - began))
             except InputError as error:
                 pipe.send((Outcome(), [], str(error), time.process_time() - began))
-            except (TercioError, OSError, MemoryError, ImportError) as error:  # the machine's fault: stop, and try again later
+            except (
+                TercioError,
+                OSError,
+                MemoryError,
+                ImportError,
+            ) as error:  # the machine's fault: stop, and try again later
                 pipe.send(error)
             except Exception as error:
                 traceback.print_exc()
-                pipe.send((Outcome(), [], f"{item.path}: {type(error).__name__}: {error}", time.process_time() - began))
+                pipe.send(
+                    (
+                        Outcome(),
+                        [],
+                        f"{item.path}: {type(error).__name__}: {str(error).partition(chr(10))[0]}",
+                        time.process_time() - began,
+                    )
+                )

@@ -26,7 +26,13 @@ def tabulate(plan: Plan) -> Outcome:
     if "singers" in plan.covered:
         parts.append(plan.root / "cache" / "singer_scores.parquet")
     rows = [tuple(row.values()) for path in parts for row in read_table(path).to_pylist()]
-    for stage, scores in (("phrases", _folds), ("motifs", _motifs), ("motifs", _links), ("queries", _queries), ("similarity", _similarity)):
+    for stage, scores in (
+        ("phrases", _folds),
+        ("motifs", _motifs),
+        ("motifs", _links),
+        ("queries", _queries),
+        ("similarity", _similarity),
+    ):
         if stage in plan.covered:
             rows += [(*about, *each) for *about, values in scores(plan) for each in values.items()]
     values: dict[tuple[str, str, str], list[float]] = {}
@@ -50,10 +56,14 @@ def _folds(plan: Plan) -> Scored:
         return
     from tercio.phrases.experiments import Song, cross_validate
 
-    songs = {item.name: Song(load_notes(plan, item), load_reference(plan, item, "phrases")) for item in plan.done("notes")}
+    songs = {
+        item.name: Song(load_notes(plan, item), load_reference(plan, item, "phrases")) for item in plan.done("notes")
+    }
     songs = {name: song for name, song in songs.items() if song.reference and len(song.notes.midi)}
     if len(songs) < 2:
-        warnings.warn("cross-validation needs two or more recordings with reference phrases", InputWarning, stacklevel=2)
+        warnings.warn(
+            "cross-validation needs two or more recordings with reference phrases", InputWarning, stacklevel=2
+        )
         return
     for name, values in zip(songs, cross_validate(list(songs.values()), plan.settings["phrases"]["distance"])):
         yield "cross_validation", "kroher2018, fitted on other folds' references", name, values
@@ -91,7 +101,7 @@ def _links(plan: Plan) -> Scored:
     elsewhere = matches[matches["recording"].astype(str).to_numpy() != seeds.loc[matches["seed"]].to_numpy()]
     best = dict(elsewhere.drop_duplicates("seed").itertuples(index=False))
     if len(seeds):
-        is_same = [works.get(best.get(seed)) == works[name] for seed, name in seeds.items()]
+        is_same = [works.get(best.get(seed, "")) == works[name] for seed, name in seeds.items()]
         yield "motif_links", "seeds", None, {"best_match_same_work": float(np.mean(is_same))}
 
 
@@ -104,8 +114,12 @@ def _queries(plan: Plan) -> Scored:
         if not renditions[work := query.metadata.get("work")] or not has(plan, query, "query"):
             continue
         other = "pikrakis2016" if settings["method"] == "alignment" else "alignment"
-        melody = Query(Notes(**load_arrays(plan.cached(query, "notes.npz"))), plan.state(query, "query")["facts"]["has_rhythm"])
-        theirs = [index.names[hit.recording] for hit in find_hits(melody, query.name, index, settings | {"method": other})]
+        melody = Query(
+            Notes(**load_arrays(plan.cached(query, "notes.npz"))), plan.state(query, "query")["facts"]["has_rhythm"]
+        )
+        theirs = [
+            index.names[hit.recording] for hit in find_hits(melody, query.name, index, settings | {"method": other})
+        ]
         for method, names in ((settings["method"], ranked.get(query.name, [])), (other, theirs)):
             is_relevant = [works.get(name) == work for name in dict.fromkeys(names)]
             yield "queries", method, query.name, ranking_scores(is_relevant, renditions[work])
@@ -124,8 +138,15 @@ def _similarity(plan: Plan) -> Scored:
 
             rated = pairs[pairs["recording_a"].isin(ratings[0]) & pairs["recording_b"].isin(ratings[0])]
             if len(rated) == len(ratings[0]) * (len(ratings[0]) - 1):
-                matrix = rated.pivot(index="recording_a", columns="recording_b", values="distance").loc[ratings[0], ratings[0]]
-                yield "mantel", measure, None, dict(zip(("r", "p"), mantel_test(matrix.fillna(0).to_numpy(), ratings[1])))
+                matrix = rated.pivot(index="recording_a", columns="recording_b", values="distance").loc[
+                    ratings[0], ratings[0]
+                ]
+                yield (
+                    "mantel",
+                    measure,
+                    None,
+                    dict(zip(("r", "p"), mantel_test(matrix.fillna(0).to_numpy(), ratings[1]))),
+                )
             else:
                 warnings.warn(f"no Mantel test for {measure}: it lacks some rated pairs", InputWarning, stacklevel=2)
 

@@ -43,7 +43,11 @@ def tabulate_matches(plan: Plan) -> Outcome:
             refined_rank = np.empty_like(rank)
             refined_rank[np.lexsort((found["refined"], seed))] = rank
             columns = {"seed": first + seed, "rank": rank, "recording": names.take(matches["target"].copy())}
-            columns |= {"start_s": found["start_s"], "end_s": found["end_s"], "distance": matches["distance"].astype(float)}
+            columns |= {
+                "start_s": found["start_s"],
+                "end_s": found["end_s"],
+                "distance": matches["distance"].astype(float),
+            }
             columns |= {"refined_distance": found["refined"].astype(float), "refined_rank": refined_rank}
             yield from_columns("motif_matches", columns | {"transposition_cents": matches["shift_cents"].astype(int)})
             first += load_arrays(plan.cached(item, "seeds.npz"))["begin"].size
@@ -58,5 +62,7 @@ def tabulate_matches(plan: Plan) -> Outcome:
 
 
 def _shares(counts: Counter[str]) -> str:
-    bounds = [f"{name} {count / counts.total():.1%}" for name, count in counts.items() if name not in ("dtw", "within_limit")]
+    bounds = [
+        f"{name} {count / counts.total():.1%}" for name, count in counts.items() if name not in ("dtw", "within_limit")
+    ]
     return f"{counts.total():,} comparisons, pruned by {', '.join(bounds)}"

@@ -29,7 +29,9 @@ def save_index(results: Path, melodies: dict[str, Notes]) -> Path:
     archive = build_archive(list(melodies.values()))
     tuning = np.concatenate([np.zeros(0), *map(tuning_cents, melodies.values())])
     with atomic(results / INDEX_FILE) as file:
-        np.savez(file, names=np.array(list(melodies), dtype=str), edges=archive.edges, tuning=tuning, notes=archive.notes)
+        np.savez(
+            file, names=np.array(list(melodies), dtype=str), edges=archive.edges, tuning=tuning, notes=archive.notes
+        )
     return results / INDEX_FILE
 
 
@@ -39,5 +41,5 @@ def load_index(results: Path) -> NoteIndex:
             return NoteIndex(file["names"].tolist(), Archive(Notes(*file["notes"]), file["edges"]), file["tuning"])
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         raise ResultsError(
-            f"{results} has no notes to search yet, or they are damaged; run: tercio run CORPUS -o {results} --only notes"
+            f"{results} has no usable notes yet; run: tercio run CORPUS -o {results} --only notes"
         ) from None

@@ -17,7 +17,11 @@ def phrases_by(notes: Notes, settings: dict[str, Any]) -> list[Span]:
     if settings["method"] == "repetition":
         return find_phrases(notes, duration_s=duration_s, same_within=settings["same_within_cents"] / 100)
     if settings["method"] == "naive":
-        return naive_phrases(notes, phrase_s=(duration_s[0] * duration_s[1]) ** 0.5) if duration_s else naive_phrases(notes)
+        return (
+            naive_phrases(notes, phrase_s=(duration_s[0] * duration_s[1]) ** 0.5)
+            if duration_s
+            else naive_phrases(notes)
+        )
     published = {name: settings[name] for name in ("sigma_s", "distance", "medoids")}
     return kroher2018_phrases(notes, duration_s=duration_s or PUBLISHED_DURATION_S, **published)
 

@@ -55,7 +55,9 @@ def check_query(query: Query, name: str) -> None:
             f"give at least {FEWEST_QUERY_NOTES} notes on more than one pitch, and better 8 or more"
         )
     if len(notes.midi) > MOST_QUERY_NOTES:
-        raise InputError(f"{name}: has {len(notes.midi)} notes, and the limit is {MOST_QUERY_NOTES}; search for one phrase")
+        raise InputError(
+            f"{name}: has {len(notes.midi)} notes, and the limit is {MOST_QUERY_NOTES}; search for one phrase"
+        )
 
 
 def find_hits(query: Query, name: str, index: NoteIndex, settings: dict[str, Any]) -> list[Hit]:
@@ -70,7 +72,10 @@ def find_hits(query: Query, name: str, index: NoteIndex, settings: dict[str, Any
     options = {key: settings[key] for key in ("query_radius", "archive_radius", "start_notes", "end_notes")}
     timing = settings["duration_filter"] if query.has_rhythm else "off"
     hits = pikrakis2016_search(semitones(notes), in_tune, count=settings["hits"], duration_filter=timing, **options)
-    return [hit._replace(transposition=float(np.median(sung.midi[hit.pairs[:, 1]] - notes.midi[hit.pairs[:, 0]]))) for hit in hits]
+    return [
+        hit._replace(transposition=float(np.median(sung.midi[hit.pairs[:, 1]] - notes.midi[hit.pairs[:, 0]])))
+        for hit in hits
+    ]
 
 
 shared_index = cache(load_index)

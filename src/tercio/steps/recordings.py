@@ -28,7 +28,11 @@ def _row(plan: Plan, item: Item) -> dict[str, Any]:
             has_singing |= len(read_notes(plan.source(item, "notes")).midi) > 0
         except InputError as problem:
             error = str(problem)
-    tonics = {"metadata": item.metadata.get("tonic_hz"), "drone": facts.get("tonic_hz"), "commonest pitch": facts.get("commonest_hz")}
+    tonics = {
+        "metadata": item.metadata.get("tonic_hz"),
+        "drone": facts.get("tonic_hz"),
+        "commonest pitch": facts.get("commonest_hz"),
+    }
     source = next((source for source, hz in tonics.items() if hz), None)
     given = item.metadata.get("accompanied")
     return item.metadata | {

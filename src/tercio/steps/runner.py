@@ -41,7 +41,7 @@ _FUNCTIONS = {
     "clips": "clips.encode_clip",
     "report": "report.build",
 }
-# These grow with the collection, and a result with a hole in it would be wrong: no time limit, and a fault stops the run.
+# These grow with the collection, and a hole in their result would be wrong: no time limit, and a fault stops the run.
 _COLLECTION_WIDE = ("search", "distances")
 
 
@@ -54,13 +54,16 @@ def run_job(plan: Plan, name: str) -> None:
         receipt = outcome.facts | {"files": seal(plan.root, outcome.files), "warnings": cautions}
     else:
         receipt = _run_items(plan, job)
-    write_json(plan.receipt(name), {"key": job.key, "cpu_s": time.process_time() - began + receipt.pop("worker_s", 0)} | receipt)
+    write_json(
+        plan.receipt(name),
+        {"key": job.key, "cpu_s": time.process_time() - began + receipt.pop("worker_s", 0)} | receipt,
+    )
     plan.progress(name).unlink(missing_ok=True)
 
 
 def _function(step: str) -> Callable[..., Any]:
     module, name = _FUNCTIONS[step].split(".")
-    return getattr(importlib.import_module(f"tercio.steps.{module}"), name)  # type: ignore[no-any-return]
+    return getattr(importlib.import_module(f"tercio.steps.{module}"), name)
 
 
 def _is_current(plan: Plan, item: Item, step: str, state: dict[str, Any]) -> bool:
@@ -74,7 +77,9 @@ def _run_items(plan: Plan, job: Job) -> dict[str, Any]:
     members = [by_id[each] for each in job.members]
     receipt: dict[str, Any] = {"files": {}, "warnings": [], "failures": [], "worker_s": 0.0}
     total, finished = sum(item.minutes + 0.1 for item in members), 0.0
-    with Worker(lambda item: attempt(_function(job.step), plan, item), is_strict=job.step in _COLLECTION_WIDE) as worker:
+    with Worker(
+        lambda item: attempt(_function(job.step), plan, item), is_strict=job.step in _COLLECTION_WIDE
+    ) as worker:
         for item in members:
             state, state_path = plan.state(item, job.step), plan.cached(item, f"{job.step}.json")
             if not _is_current(plan, item, job.step, state):
@@ -82,7 +87,9 @@ def _run_items(plan: Plan, job: Job) -> dict[str, Any]:
                 timeout_s = plan.settings["timeout_s"]
                 result = worker.run(item, timeout_s * max(item.minutes / 10, 1))
                 files = seal(plan.root, result.outcome.files)
-                for stale in state.get("files", {}).keys() - files.keys() if isinstance(state.get("files"), dict) else ():
+                for stale in (
+                    state.get("files", {}).keys() - files.keys() if isinstance(state.get("files"), dict) else ()
+                ):
                     if (plan.root / stale).resolve().is_relative_to(plan.root):
                         (plan.root / stale).unlink(missing_ok=True)
                 state = {"key": item.keys[job.step], "files": files, "facts": result.outcome.facts}

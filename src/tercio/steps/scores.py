@@ -34,7 +34,10 @@ def _melody(plan: Plan, item: Item) -> Scored:
         is_tracked = "audio" in item.files and "f0" not in item.files
         yield "melody", settings["method"] if is_tracked else "given", melody_scores(f0_hz, load_f0_hz(plan, item))
     if (sung := load_reference(plan, item, "vocal")) is not None:
-        segments, duration_s = load_spans(plan.artefact(item, "segments")), plan.state(item, "pitch")["facts"]["duration_s"]
+        segments, duration_s = (
+            load_spans(plan.artefact(item, "segments")),
+            plan.state(item, "pitch")["facts"]["duration_s"],
+        )
         yield "vocal", settings["vocal_detection"], vocal_scores(sung, segments, duration_s)
 
 
@@ -48,11 +51,19 @@ def _notes(plan: Plan, item: Item) -> Scored:
 def _phrases(plan: Plan, item: Item) -> Scored:
     if (marked := load_reference(plan, item, "phrases")) is None:
         return
-    settings, notes, experiments = plan.settings["phrases"], load_notes(plan, item), plan.settings["metrics"]["experiments"]
+    settings, notes, experiments = (
+        plan.settings["phrases"],
+        load_notes(plan, item),
+        plan.settings["metrics"]["experiments"],
+    )
     yield "phrases", settings["method"], phrase_scores(marked, load_spans(plan.cached(item, "phrases.parquet")))
-    variants = {method: {"method": method} for method in ("repetition", "kroher2018", "naive") if method != settings["method"]}
+    variants = {
+        method: {"method": method} for method in ("repetition", "kroher2018", "naive") if method != settings["method"]
+    }
     if "distances" in experiments:
-        variants |= {f"kroher2018 {name}": {"method": "kroher2018", "distance": name} for name in ("dtw", "edit", "emd", "shape")}
+        variants |= {
+            f"kroher2018 {name}": {"method": "kroher2018", "distance": name} for name in ("dtw", "edit", "emd", "shape")
+        }
     for name, changes in variants.items():
         yield "phrases", name, phrase_scores(marked, phrases_by(notes, settings | changes))
     if "glass_ceiling" in experiments:
@@ -77,7 +88,10 @@ def _chroma(plan: Plan, item: Item) -> Scored:
     yield "phrases", "kroher2015", phrase_scores(marked, load_spans(plan.cached(item, "chroma_patterns.parquet")))
     if "chroma_sweep" in plan.settings["metrics"]["experiments"]:
         chroma = np.array(read_table(plan.artefact(item, "chroma"))["chroma"].to_pylist())
-        pattern_s, connect = plan.state(item, "chroma")["facts"]["pattern_s"], plan.settings["chroma"]["clustering"] == "connected"
+        pattern_s, connect = (
+            plan.state(item, "chroma")["facts"]["pattern_s"],
+            plan.settings["chroma"]["clustering"] == "connected",
+        )
         for penalty, gap_s in product((0.05, 0.1, 0.2, 0.4), (0.2, 0.6, 1.0)):
             pairs = matching_pairs(chroma, is_vocal, pattern_s, gap_penalty=penalty, gap_s=gap_s)
             for count in (10, 15, 20):

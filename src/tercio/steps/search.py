@@ -45,7 +45,9 @@ class _Collection:
         return [tuple(np.array(targets)[sizes == number].tolist()) for number in np.unique(sizes)]
 
     def tile(self, targets: tuple[int, ...]) -> Tile:
-        tile = self._tiles.get(targets) or build_tile([self.line(target) for target in targets], targets, self.windowing)
+        tile = self._tiles.get(targets) or build_tile(
+            [self.line(target) for target in targets], targets, self.windowing
+        )
         if len(self._tiles) < _TILES_KEPT:
             self._tiles[targets] = tile
         return tile
@@ -72,7 +74,9 @@ def search(plan: Plan, item: Item) -> Outcome:
             tile, shifts = collection.tile(members), {to: collection.transposition_cents(own, to) for to in members}
             for row in rows:
                 known, seed = np.zeros(0, MATCH) if found[row] is None else found[row], (own, *spans[row])
-                found[row] = find_matches(tile, forms[row], shifts, known, count=settings["matches"], seed=seed, pruning=pruning)
+                found[row] = find_matches(
+                    tile, forms[row], shifts, known, count=settings["matches"], seed=seed, pruning=pruning
+                )
 
     matches = np.concatenate([np.zeros(0, MATCH), *found])
     seed_of = np.repeat(np.arange(len(found)), [len(each) for each in found])
@@ -81,7 +85,9 @@ def search(plan: Plan, item: Item) -> Outcome:
     return Outcome([save_arrays(plan.cached(item, "matches.npz"), arrays)], {"basis": basis, "pruning": pruning})
 
 
-def _earlier_work(plan: Plan, item: Item, collection: _Collection, basis: str, seeds: int) -> tuple[list, set[int], dict]:
+def _earlier_work(
+    plan: Plan, item: Item, collection: _Collection, basis: str, seeds: int
+) -> tuple[list, set[int], dict]:
     """Each seed's matches, or None where it must start again; the targets that they cover; and counts so far."""
     state = plan.state(item, "search")
     if state.get("facts", {}).get("basis") != basis or not is_intact(plan.root, state["files"]):
@@ -91,7 +97,11 @@ def _earlier_work(plan: Plan, item: Item, collection: _Collection, basis: str, s
     matches = earlier["matches"]
     matches["target"] = renumbered[matches["target"]]
     found = [matches[earlier["seed"] == row] for row in range(seeds)]
-    return [None if (each["target"] < 0).any() else each for each in found], set(renumbered.tolist()), state["facts"]["pruning"]
+    return (
+        [None if (each["target"] < 0).any() else each for each in found],
+        set(renumbered.tolist()),
+        state["facts"]["pruning"],
+    )
 
 
 def _refine(collection: _Collection, matches: np.ndarray, queries: np.ndarray) -> dict[str, np.ndarray]:

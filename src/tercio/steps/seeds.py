@@ -44,6 +44,8 @@ def find(plan: Plan, item: Item) -> Outcome:
     seeds = find_seeds(line, windowing_of(plan), count=plan.settings["motifs"]["seeds"])
     files = [
         save_arrays(plan.cached(item, "contour.npz"), line._asdict()),
-        save_arrays(plan.cached(item, "seeds.npz"), {"begin": seeds.begin, "end": seeds.end, "distance": seeds.distance}),
+        save_arrays(
+            plan.cached(item, "seeds.npz"), {"begin": seeds.begin, "end": seeds.end, "distance": seeds.distance}
+        ),
     ]
     return Outcome(files, {"pruning": seeds.pruning, "samples": len(line.cents)})

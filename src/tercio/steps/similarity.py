@@ -68,8 +68,14 @@ def compare(plan: Plan, item: Item) -> Outcome:
 
     by_tune = {other: melodic(other) for other in others.tolist()}
     kept = list(by_tune) if _has_all_pairs(plan, count) else sorted(by_tune, key=by_tune.__getitem__)[:neighbours]
-    rows = [known.get(keys[o]) or (by_tune[o], *thesis_deviations(*map(collection.curve, sorted((own, o))))) for o in kept]
-    arrays = {"others": np.array(kept, dtype=int), "distances": np.reshape(rows, (-1, 3)), "keys": np.array([keys[o] for o in kept], dtype=str)}
+    rows = [
+        known.get(keys[o]) or (by_tune[o], *thesis_deviations(*map(collection.curve, sorted((own, o))))) for o in kept
+    ]
+    arrays = {
+        "others": np.array(kept, dtype=int),
+        "distances": np.reshape(rows, (-1, 3)),
+        "keys": np.array([keys[o] for o in kept], dtype=str),
+    }
     return Outcome([save_arrays(plan.cached(item, "distances.npz"), arrays)], {"basis": basis})
 
 
@@ -88,7 +94,9 @@ def tabulate(plan: Plan) -> Outcome:
         for measure, columns in _DESCRIBED.items():
             values = np.column_stack(read_arrays(plan.table("descriptors"), *columns))
             if len(known := np.flatnonzero(~np.isnan(values).all(axis=1))) > 1:
-                yield _rows(measure, [described[row] for row in known], *_nearest(plan, descriptor_points(values[known])))
+                yield _rows(
+                    measure, [described[row] for row in known], *_nearest(plan, descriptor_points(values[known]))
+                )
 
     files = [write_parts(plan.table("similarity"), SCHEMAS["similarity"], parts())]
     tree_files = [plan.root / "tables" / name for name in ("tree.nwk", "distances.nex")]

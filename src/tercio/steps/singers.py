@@ -25,7 +25,9 @@ class _Voices:
         self.items, self.voices = [described[row] for row in usable], [voices[row] for row in usable]
         columns = read_arrays(plan.table("descriptors"), *attributes.ALL)
         self.descriptors = {name: column[usable] for name, column in zip(attributes.ALL, columns)}
-        self.labels = Labels(*(np.array([item.metadata.get(name) or "" for item in self.items], dtype=str) for name in Labels._fields))
+        self.labels = Labels(
+            *(np.array([item.metadata.get(name) or "" for item in self.items], dtype=str) for name in Labels._fields)
+        )
         self.has_audio = np.array([len(voice["mfcc"]) > 0 for voice in self.voices], dtype=bool)
 
     def classifier(self, method: str, features: str) -> Classifier:
@@ -33,14 +35,19 @@ class _Voices:
             return self._by_voiceprint
         from tercio.singers.published import descriptor_votes, gmm_votes
 
-        singers, rows = self.labels.singer, np.column_stack([self.descriptors[n] for n in attributes.FEATURE_SETS[features]])
+        singers, rows = (
+            self.labels.singer,
+            np.column_stack([self.descriptors[n] for n in attributes.FEATURE_SETS[features]]),
+        )
         options = {"components": self.settings["gmm_components"], "reliability": self.settings["reliability"]}
 
         def classify(training: np.ndarray, tested: np.ndarray) -> np.ndarray:
             if method == "gmm":
                 known, unknown = ([self.voices[row]["mfcc"] for row in part] for part in (training, tested))
                 return np.log(gmm_votes(known, singers[training], unknown, **options) + 0.01)
-            votes = descriptor_votes(rows[training], singers[training], rows[tested], classifier=method, select=features == "selected")
+            votes = descriptor_votes(
+                rows[training], singers[training], rows[tested], classifier=method, select=features == "selected"
+            )
             return np.log(votes + 0.01)
 
         return classify
@@ -49,10 +56,14 @@ class _Voices:
         """Timbre is used for a recording with audio, as long as every singer has some; else pitch habits alone."""
         singers, prints = self.labels.singer, [voice["voiceprints"] for voice in self.voices]
         habits = [each[:, -PITCH_CUES:] for each in prints]
-        scores = voiceprint_scores([habits[row] for row in training], singers[training], [habits[row] for row in tested])
+        scores = voiceprint_scores(
+            [habits[row] for row in training], singers[training], [habits[row] for row in tested]
+        )
         heard, audible = training[self.has_audio[training]], self.has_audio[tested]
         if audible.any() and set(singers[heard]) == set(singers[training]):
-            scores[audible] = voiceprint_scores([prints[r] for r in heard], singers[heard], [prints[r] for r in tested[audible]])
+            scores[audible] = voiceprint_scores(
+                [prints[r] for r in heard], singers[heard], [prints[r] for r in tested[audible]]
+            )
         return scores
 
     def obstacle(self, method: str) -> str | None:
@@ -73,8 +84,12 @@ def identify(plan: Plan) -> Outcome:
         is_alone = (voices.labels.singer != "") & ~found.is_testable
         is_doubtful = (found.probability < settings["doubtful_below"]) | is_alone
         singers = [singer or None for singer in voices.labels.singer.tolist()]
-        rows = list(zip((item.name for item in voices.items), singers, found.singer.tolist(), found.probability, is_doubtful))
-        remarks = [f"Singers: {is_alone.sum()} recordings have no other album or work of their singer to be checked against."]
+        rows = list(
+            zip((item.name for item in voices.items), singers, found.singer.tolist(), found.probability, is_doubtful)
+        )
+        remarks = [
+            f"Singers: {is_alone.sum()} recordings have no other album or work of their singer to be checked against."
+        ]
         remarks = remarks if is_alone.any() else []
     return Outcome([write_table(plan.table("singers"), from_rows("singers", rows))], {"remarks": remarks})
 

@@ -28,4 +28,6 @@ def melody_of(channels: Spool, signal: Spool, settings: dict[str, Any], accompan
 
         is_sung = detect_vocals(channels).confidence > 0
     range_hz = settings["range_hz"][0], settings["range_hz"][1]
-    return extract_melody(signal, method=settings["method"], accompanied=accompanied, is_sung=is_sung, range_hz=range_hz)
+    return extract_melody(
+        signal, method=settings["method"], accompanied=accompanied, is_sung=is_sung, range_hz=range_hz
+    )

@@ -54,7 +54,7 @@ class _Graph:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.settings = plan, plan.settings
         self.minutes = sum(item.minutes for item in plan.recordings)
-        self.batches = _power_of_two(max(0.6 * math.sqrt(len(plan.recordings)), self.minutes / 60), _MOST_BATCHES)
+        self.batches = _power_of_two(max(0.6 * len(plan.recordings) ** 0.6, self.minutes / 60), _MOST_BATCHES)
 
     def names(self, *steps: str) -> list[str]:
         return [name for name, job in self.plan.jobs.items() if job.step in steps]
@@ -79,7 +79,9 @@ class _Graph:
             minutes = [item.minutes * (1 if "audio" in item.files or step != "pitch" else 0.02) for item in members]
             self._batch(step, part, members, needs, rate * sum(minutes), 1200 + 4 * max(i.minutes for i in members))
 
-    def _batch(self, step: str, part: str, members: list[Item], needs: list[str], cpu_s: float, memory_mb: float) -> None:
+    def _batch(
+        self, step: str, part: str, members: list[Item], needs: list[str], cpu_s: float, memory_mb: float
+    ) -> None:
         key = key_of([(item.id, item.keys[step]) for item in members], self.settings["timeout_s"])
         self._add(Job(step, part, key, [item.id for item in members], needs, 1.5 + cpu_s, round(memory_mb)))
 
@@ -91,7 +93,9 @@ class _Graph:
             item.keys[step] = key_of(step, VERSIONS[step], inputs[item.id], collection)
             item.keys[f"{step}_basis"] = key_of(VERSIONS[step])  # work towards an older collection may be carried on
         for part, members in self._groups(items, shards).items():
-            self._batch(step, part, members, [f"{after}/all"], cpu_s * len(members) / len(items), 1500 + self.minutes / 15)
+            self._batch(
+                step, part, members, [f"{after}/all"], cpu_s * len(members) / len(items), 1500 + self.minutes / 15
+            )
 
     def gather(self, step: str, after: Iterable[str], inputs: Any = None, cpu_s_each: float = 0.003) -> None:
         """A step that takes the whole collection at once."""
@@ -132,7 +136,9 @@ def _melody(graph: _Graph, items: list[Item], settings: dict[str, Any]) -> None:
 def _phrases(graph: _Graph, items: list[Item], settings: dict[str, Any]) -> None:
     graph.each("phrases", {item.id: settings["phrases"] for item in items}, ("notes",))
     graph.gather("phrase_table", ["phrases"])
-    graph.each("chroma", {i.id: [i.prints["audio"], settings["chroma"]] for i in items if "audio" in i.files}, ("pitch",))
+    graph.each(
+        "chroma", {i.id: [i.prints["audio"], settings["chroma"]] for i in items if "audio" in i.files}, ("pitch",)
+    )
     graph.gather("chroma_table", ["chroma"])
 
 
@@ -174,7 +180,7 @@ def _similarity(graph: _Graph, items: list[Item], settings: dict[str, Any]) -> N
     cpu_s = len(items) * others * min(graph.minutes / max(len(items), 1), 1) * 0.002
     shards = _power_of_two(math.sqrt(cpu_s / 5), _MOST_BATCHES)
     graph.against_all("distances", {item.id: wanted for item in items}, "note_index", shards, cpu_s)
-    graph.gather("similarity_table", ["distances", "descriptor_table"], wanted)
+    graph.gather("similarity_table", ["distances", "note_index", "descriptor_table"], wanted)
 
 
 def _outputs(graph: _Graph, items: list[Item], settings: dict[str, Any]) -> None:
@@ -186,7 +192,9 @@ def _outputs(graph: _Graph, items: list[Item], settings: dict[str, Any]) -> None
     graph.each("scores", {id_: [prints, how] for id_, prints in references.items() if prints}, scored)
     works = [_cells(item, "work", "singer") for item in items + plan.queries]
     compared = ["singer_scores"] if "singers" in covered else []
-    graph.gather("metrics", [*ends, *compared, "scores"], [covered, references, works, plan.ratings, settings["metrics"]])
+    graph.gather(
+        "metrics", [*ends, *compared, "scores"], [covered, references, works, plan.ratings, settings["metrics"]]
+    )
     ends += ["metrics"] if "metrics" in covered else []
     graph.gather("export", ends, covered, 0.02)
     with_sound = [item for item in items if "audio" in item.files and settings["report"]["audio"]]

@@ -11,14 +11,31 @@ from tercio.bundle import WORKFLOW_FOLDER
 from tercio.plan import Plan
 from tercio.workflow.summary import summary
 
-INSPECTING_FLAGS = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--summary", "--list-rules", "--lint", "--help"}
+INSPECTING_FLAGS = {
+    "-n",
+    "--dry-run",
+    "--dryrun",
+    "--dag",
+    "--rulegraph",
+    "--summary",
+    "--list-rules",
+    "--lint",
+    "--help",
+}
 _LOGGED_EVERY_S = 15
 
 
 def snakemake_command(stages: Sequence[str], cores: int, is_slurm: bool, flags: Sequence[str]) -> list[str]:
     """To be run in the results folder, so that no path of the user's passes through Snakemake."""
     profiles = WORKFLOW_FOLDER / "profiles"
-    command = [sys.executable, "-m", "snakemake", *(stages or ["all"]), "--snakefile", str(WORKFLOW_FOLDER / "Snakefile")]
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        *(stages or ["all"]),
+        "--snakefile",
+        str(WORKFLOW_FOLDER / "Snakefile"),
+    ]
     command += ["--config", "planned=1", "results=.", "--workflow-profile", str(profiles / "default")]
     command += ["--profile", str(profiles / "slurm")] if is_slurm else ["--cores", str(cores)]
     return [*command, *flags]
@@ -49,11 +66,16 @@ def launch(plan: Plan, stages: Sequence[str], *, cores: int, is_slurm: bool, fla
         finally:
             progress.clear()
     if process.returncode:
-        print(f"tercio: the run stopped. {_cause(plan, progress)}Finished work is kept, and the same command", file=sys.stderr)
+        print(
+            f"tercio: the run stopped. {_cause(plan, progress)}Finished work is kept, and the same command",
+            file=sys.stderr,
+        )
         print(f"carries on from there. Details: {log_path}", file=sys.stderr)
         return 1
     elapsed = _duration(time.time() - progress.began)
-    print(f"Ran {len(progress.pending)} jobs in {elapsed}." if progress.pending else "Nothing to do: all is up to date.")
+    print(
+        f"Ran {len(progress.pending)} jobs in {elapsed}." if progress.pending else "Nothing to do: all is up to date."
+    )
     print(summary(plan))
     return 0
 
@@ -68,7 +90,13 @@ def _cause(plan: Plan, progress: "_Progress") -> str:
 
 
 def _duration(seconds: float) -> str:
-    return f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+    return (
+        f"{seconds:.0f} s"
+        if seconds < 100
+        else f"{seconds / 60:.0f} min"
+        if seconds < 6000
+        else f"{seconds / 3600:.1f} h"
+    )
 
 
 class _Progress:
@@ -99,8 +127,14 @@ class _Progress:
             return
         running = sorted({name.partition("/")[0] for name, share in shares.items() if share is not None and share < 1})
         left = f"about {_duration(elapsed_s * (1 - done) / done)} left" if done >= 0.02 else "estimating the time left"
-        line = f"{done:4.0%}  {sum(share == 1 for share in shares.values())}/{len(shares)} jobs, {left}  {', '.join(running)}"
-        print(f"\r\033[K{line[:79]}" if is_terminal else line, end="" if is_terminal else "\n", file=sys.stderr, flush=True)
+        finished = sum(share == 1 for share in shares.values())
+        line = f"{done:4.0%}  {finished}/{len(shares)} jobs, {left}  {', '.join(running)}"
+        print(
+            f"\r\033[K{line[:79]}" if is_terminal else line,
+            end="" if is_terminal else "\n",
+            file=sys.stderr,
+            flush=True,
+        )
         self._shown = elapsed_s
 
     def clear(self) -> None:

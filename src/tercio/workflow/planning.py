@@ -7,6 +7,7 @@ import re
 import shutil
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,18 @@ from tercio.workflow.fingerprints import Fingerprints
 from tercio.workflow.graph import add_jobs
 
 _OUR_FOLDERS = ("recordings", "tables", "cache", "export", "report", "logs", "settings.yaml")
-_LIBRARIES = ("snakemake", "numpy", "scipy", "numba", "av", "swift-f0", "essentia", "librosa", "scikit-learn", "pyarrow")
+_LIBRARIES = (
+    "snakemake",
+    "numpy",
+    "scipy",
+    "numba",
+    "av",
+    "swift-f0",
+    "essentia",
+    "librosa",
+    "scikit-learn",
+    "pyarrow",
+)
 _SUMMARIES = ("metrics", "export", "report")
 
 
@@ -42,7 +54,9 @@ def prepare(corpus: Path, results: Path, overrides: Mapping[str, Any], stages: S
         add_side_tonics(corpus, listed.recordings)
     about = _claim(corpus, results)
     roles = {name: role for each in listed.recordings + listed.queries for role, name in each.files.items()}
-    prints = Fingerprints(corpus, results / "cache" / "fingerprints.json", roles | {listed.ratings: ""} if listed.ratings else roles)
+    prints = Fingerprints(
+        corpus, results / "cache" / "fingerprints.json", roles | {listed.ratings: ""} if listed.ratings else roles
+    )
 
     def item(each: Recording, prefix: str = "") -> Item:
         minutes = prints.minutes(next(each.files[role] for role in ("f0", *MELODY_ROLES) if role in each.files))
@@ -146,6 +160,7 @@ def _forget_removed(plan: Plan) -> None:
 def _describe(plan: Plan, stages: list[str]) -> None:
     versions = {"tercio": __version__}
     for library in _LIBRARIES:
-        versions |= {library: each.version for each in importlib.metadata.distributions(name=library)}
+        with suppress(importlib.metadata.PackageNotFoundError):
+            versions[library] = importlib.metadata.version(library)
     write_json(plan.root / RESULTS_MARKER, {"format_version": FORMAT_VERSION, "stages": stages, "versions": versions})
     write_bytes(plan.root / "settings.yaml", yaml.safe_dump(plan.settings, sort_keys=False).encode())

@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+CORES ?= all
+
+.PHONY: demo test lint test-slurm
+
+demo: .venv/.product
+	$(BIN)/tercio run corpus/demo -o results --cores $(CORES)
+
+test: lint
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/.tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile rules
+	folder=$$(mktemp -d) && $(BIN)/snakemake --lint --config results=$$folder; status=$$?; rm -r $$folder; exit $$status
+
+# Needs root, and Debian's slurm-wlm, munge and iproute2.
+test-slurm: .venv/.tests
+	tests/slurm/with-cluster $(BIN)/pytest -m slurm
+
+.venv/.product: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -c constraints.txt -e .
+	touch $@
+
+.venv/.tests: .venv/.product
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[test]'
+	touch $@

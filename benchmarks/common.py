@@ -1,0 +1,73 @@
+"""What the benchmarks share: where the corpora are, running the workflow, and printing a table."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+
+class Places(NamedTuple):
+    shared: Path
+    scratch: Path
+    parts: list[str]
+
+    def corpus(self, name: str) -> Path:
+        return self.shared / "corpora" / name
+
+
+class Run(NamedTuple):
+    results: Path
+    wall_s: float
+    cpu_s: float
+    peak_mb: float  # of the largest single process
+
+    def table(self, name: str) -> pd.DataFrame:
+        return pd.read_parquet(self.results / "tables" / f"{name}.parquet")
+
+    def metric(self, task: str, method: str, metric: str, recording: str | None = None) -> float:
+        rows = self.table("metrics").query("task == @task and method == @method and metric == @metric")
+        return float(rows[rows.recording.isna() if recording is None else rows.recording == recording].value.item())
+
+    def step_cpu_s(self) -> dict[str, float]:
+        steps = sorted((self.results / "cache" / "done").iterdir())
+        return {step.name: sum(json.loads(job.read_text())["cpu_s"] for job in step.iterdir()) for step in steps}
+
+
+def places(description: str | None, parts: Sequence[str] = ()) -> Places:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--shared", type=Path, default=Path("../shared"), help="holds corpora/ and cascade.cpp")
+    parser.add_argument("--scratch", type=Path, default=Path("results-benchmarks"))
+    parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
+    options = parser.parse_args()
+    options.scratch.mkdir(parents=True, exist_ok=True)
+    return Places(options.shared.resolve(), options.scratch.resolve(), options.parts)
+
+
+def tercio(*arguments: object) -> tuple[float, float, float]:
+    """Run the command; return its wall and CPU seconds, and the peak memory of its largest process in MB."""
+    began = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-m", "tercio", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"tercio {arguments[0]} failed")
+    return time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def run(corpus: Path, results: Path, stages: str = "", *settings: str) -> Run:
+    options = [*(["--only", *stages.split()] if stages else []), *(["--set", *settings] if settings else [])]
+    return Run(results, *tercio("run", corpus, "-o", results, "--cores", 2, *options))
+
+
+def show(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """As Markdown, ready for docs/benchmarks.md."""
+    for row in (header, ["---"] * len(header), *rows):
+        cells = [f"{cell:,.{2 if abs(cell) < 100 else 0}f}" if isinstance(cell, float) else str(cell) for cell in row]
+        print(f"| {' | '.join(cells)} |", flush=True)
+    print()

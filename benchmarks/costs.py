@@ -1,0 +1,116 @@
+"""What features, long recordings and the workflow itself cost."""
+
+import shutil
+import time
+
+import numpy as np
+from common import Places, Run, places, run, show
+from mixing import load
+
+from tercio.formats.audio import encode
+from tercio.melody import SAMPLE_RATE_HZ
+
+FEATURE_STAGES = "phrases chroma motifs singers"
+FEATURE_STEPS = ("pitch", "notes", "phrases", "chroma", "seeds", "repeats", "descriptors")
+
+
+def cold(where: Places, corpus: str, stages: str = "", *settings: str) -> Run:
+    folder = (
+        where.scratch / corpus
+        if (where.scratch / corpus).is_dir() and corpus.startswith("made-")
+        else where.corpus(corpus)
+    )
+    shutil.rmtree(results := where.scratch / f"cost-{corpus}", ignore_errors=True)
+    return run(folder, results, stages, *settings)
+
+
+def feature_row(title: str, done: Run) -> list[object]:
+    cpu_s, minutes = done.step_cpu_s(), done.table("recordings").duration_s.sum() / 60
+    per_minute = [cpu_s[step] / minutes for step in FEATURE_STEPS]
+    return [title, *per_minute, sum(per_minute), done.peak_mb]
+
+
+def concert(where: Places, source: str, minutes: int) -> str:
+    """One long recording: the source's songs over and over, each time at another speed and so another pitch."""
+    import soxr
+
+    path, rng = where.scratch / f"made-{source}-{minutes}" / "concert.flac", np.random.default_rng(0)
+    if not path.exists():
+        songs = [
+            load(each) for each in sorted(where.corpus(source).iterdir()) if each.suffix in (".flac", ".mp3", ".ogg")
+        ]
+        count = round(minutes * 60 * SAMPLE_RATE_HZ / np.mean([len(song) for song in songs]))
+        blocks = (
+            soxr.resample(0.06 * song / song.std(), 1, rng.uniform(0.85, 1.15)) for song in (songs * count)[:count]
+        )
+        path.parent.mkdir()
+        with path.open("wb") as file:
+            encode(file, blocks, rate_hz=SAMPLE_RATE_HZ, container="flac", codec="flac", bit_rate=0)
+    return path.parent.name
+
+
+def features(where: Places) -> None:
+    rows = [feature_row(f"`{name}`", cold(where, name, FEATURE_STAGES)) for name in ("makam", "accompanied")]
+    show(["CPU s per minute", *FEATURE_STEPS, "all", "Largest job, MB"], rows)
+
+
+def length(where: Places) -> None:
+    cases = (("makam", 20), ("makam", 180), ("accompanied", 180))
+    rows = [
+        feature_row(f"`{source}`, {minutes} min in one", cold(where, concert(where, source, minutes), FEATURE_STAGES))
+        for source, minutes in cases
+    ]
+    show(["CPU s per minute", *FEATURE_STEPS, "all", "Largest job, MB"], rows)
+
+
+def copies(where: Places, count: int) -> str:
+    """Short recordings: the tunes of dutch, and again a semitone higher each time round."""
+    import pandas as pd
+
+    tunes, folder = sorted(where.corpus("dutch").glob("*.notes.csv")), where.scratch / f"made-{count}"
+    folder.mkdir(exist_ok=True)
+    for number in range(count):
+        notes = pd.read_csv(tunes[number % len(tunes)])
+        notes.assign(midi=notes.midi + number // len(tunes)).to_csv(folder / f"{number}.notes.csv", index=False)
+    return folder.name
+
+
+def fixed(where: Places) -> None:
+    rows = []
+    for name in ("dutch", "exam"):
+        done = cold(where, name)
+        rows.append((f"`{name}`, everything: CPU s a recording", done.cpu_s / len(done.table("recordings"))))
+    first = cold(where, copies(where, 200))
+    shutil.copy(extra := min(where.corpus("exam").glob("*.f0.csv")), where.scratch / "made-200")
+    second = run(where.scratch / "made-200", first.results)
+    (where.scratch / "made-200" / extra.name).unlink()
+    show(
+        ["Workflow", "Figure"],
+        [*rows, ("Adding one recording to 200: share of a cold run's CPU", second.cpu_s / first.cpu_s)],
+    )
+
+
+def many(where: Places) -> None:
+    from playwright.sync_api import sync_playwright
+
+    few_seeds = ("motifs.seeds=1", "motifs.matches=10")  # the cold run is not what is timed
+    done = cold(where, copies(where, 2000), "", *few_seeds)
+    again = run(where.scratch / "made-2000", done.results, "", *few_seeds)
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        began = time.perf_counter()
+        page.goto((done.results / "report" / "index.html").as_uri())
+        page.wait_for_selector("tbody tr")
+        opening_s = time.perf_counter() - began
+    jobs = len(list(done.results.glob("cache/done/*/*.json")))
+    show(
+        ["2,000 recordings", "Figure"],
+        [("Jobs", jobs), ("A run with nothing to do, s", again.wall_s), ("Opening the report, s", opening_s)],
+    )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (features, length, fixed, many)}
+    chosen = places(__doc__, list(parts))
+    for part_name in chosen.parts:
+        parts[part_name](chosen)

@@ -1,0 +1,85 @@
+"""Each export, read by somebody else's library."""
+
+import codecs
+import csv
+from xml.etree import ElementTree
+
+import jams
+import mido
+import numpy as np
+import pandas as pd
+import pympi
+import pytest
+from helpers import run, table, write_songs
+from praatio import textgrid
+
+NAME = "song1-voice1"
+
+
+@pytest.fixture(scope="module")
+def expected(demo_results):
+    notes = pd.read_parquet(next(demo_results.glob(f"recordings/{NAME}-*/notes.parquet")))
+    layers = {
+        name: table(demo_results, name).query("recording == @NAME")[["start_s", "end_s"]].values
+        for name in ("phrases", "motifs")
+    }
+    return layers | {"notes": np.c_[notes.onset_s, notes.onset_s + notes.duration_s], "midi": notes.midi.to_numpy()}
+
+
+def by_praatio(stem, layer):
+    grid = textgrid.openTextgrid(f"{stem}.TextGrid", includeEmptyIntervals=False)
+    return [entry[:2] for tier in grid.tiers if tier.name.startswith(layer) for entry in tier.entries]
+
+
+def by_pympi(stem, layer):
+    document = pympi.Eaf(f"{stem}.eaf")
+    tiers = [tier for tier in document.get_tier_names() if tier.startswith(layer)]
+    return [(a / 1000, b / 1000) for tier in tiers for a, b, _ in document.get_annotation_data_for_tier(tier)]
+
+
+def by_jams(stem, layer):
+    (annotation,) = [
+        each for each in jams.load(f"{stem}.jams", validate=True).annotations if each.sandbox.name == layer
+    ]
+    return annotation.to_interval_values()[0].tolist()
+
+
+def as_audacity(stem, layer):
+    return pd.read_csv(f"{stem}.{layer}.audacity.txt", sep="\t", header=None)[[0, 1]].values.tolist()
+
+
+def as_sonic_visualiser(stem, layer):
+    root = ElementTree.parse(f"{stem}.{layer}.svl")
+    frames = [(int(point.get("frame")), int(point.get("duration"))) for point in root.iter("point")]
+    return (np.cumsum(frames, axis=1) / int(root.find("data/model").get("sampleRate"))).tolist()
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("layer", ["phrases", "motifs", "notes"])
+@pytest.mark.parametrize("read", [by_praatio, by_pympi, by_jams, as_audacity, as_sonic_visualiser])
+def test_layers(demo_results, expected, read, layer):
+    found = read(demo_results / "export" / "recordings" / NAME, layer)
+    assert np.sort(found, axis=0) == pytest.approx(np.sort(expected[layer], axis=0), abs=1e-3)
+
+
+def test_midi(demo_results, expected):
+    now_s, bend, found = 0, 0, []
+    for message in mido.MidiFile(demo_results / "export" / "recordings" / f"{NAME}.mid"):
+        now_s, bend = now_s + message.time, getattr(message, "pitch", bend)
+        found += [(now_s, message.note + bend / 4096)] if message.type == "note_on" else []
+    assert np.array(found) == pytest.approx(np.c_[expected["notes"][:, 0], expected["midi"]], abs=1e-3)
+
+
+def test_every_table_is_exported_whole(demo_results):
+    for path in demo_results.glob("tables/*.parquet"):
+        assert pd.read_csv(demo_results / "export" / f"{path.stem}.csv").shape == pd.read_parquet(path).shape
+
+
+def test_csv_keeps_accents_and_runs_no_formula(tmp_path):
+    corpus = write_songs(tmp_path / "corpus", [0])
+    (corpus / "metadata.csv").write_text('recording,singer,work,@note\nsong000,Niña,"=HYPERLINK(""x"")",-1+2\n')
+    run(corpus, tmp_path / "out", "--only", "pitch", "export")
+    data = (tmp_path / "out" / "export" / "recordings.csv").read_bytes()
+    (row,) = csv.DictReader(data.decode("utf-8-sig").splitlines())
+    assert data.startswith(codecs.BOM_UTF8)
+    assert (row["singer"], row["work"], row["'@note"]) == ("Niña", '\'=HYPERLINK("x")', "'-1+2")

@@ -1,0 +1,140 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+import twins
+from helpers import join, melody, random_line
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tercio.melody import midi_to_hz, render
+from tercio.motifs import Contour, Windowing, contour, find_repeats, find_seeds, group_families, refined_distances
+from tercio.motifs.contour import PAIRINGS, RATE_HZ, TICKS, is_percussion, scalings
+from tercio.motifs.families import Units, distinctiveness, units_of
+from tercio.motifs.keys import key_of, transposition_cents
+from tercio.motifs.matches import MATCH, build_tile, find_matches, query_forms
+from tercio.motifs.passages import outline
+from tercio.motifs.refine import local_cost
+
+SMALL = Windowing(window_s=12 / RATE_HZ, band_share=0.2, longest_pause_s=0.1)
+SHAPES = {
+    "walk": lambda rng, n: np.cumsum(rng.integers(-90, 91, n)),
+    "ties": lambda rng, n: np.resize(np.repeat([0, 200, 500], 7), n),
+    "notes": lambda rng, n: np.repeat(rng.integers(0, 4, n) * 150, 6)[:n],
+}
+
+
+def line_of(shape, rng, count):
+    time_s = (np.arange(count) + 9 * np.cumsum(rng.random(count) < 0.02)) / RATE_HZ
+    return Contour((6000 + SHAPES[shape](rng, count)).astype(np.float32), time_s)
+
+
+@settings(max_examples=25)
+@given(
+    st.integers(0, 999), st.sampled_from(sorted(SHAPES)), st.sampled_from([0, 5, 13, 31, 70, 130]), st.integers(1, 6)
+)
+def test_seeds_equal_brute_force(seed, shape, size, count):
+    line = line_of(shape, np.random.default_rng(seed), size)
+    found = find_seeds(line, SMALL, count=count)
+    spans = [list(zip(*pair)) for pair in zip(found.begin, found.end)]
+    assert list(zip(found.distance, spans)) == twins.seeds(scalings(line, SMALL), PAIRINGS, 12, SMALL.band, count)
+    assert min(found.pruning.values()) >= 0
+
+
+@settings(max_examples=40)
+@given(
+    st.integers(0, 999),
+    st.sampled_from(sorted(SHAPES)),
+    st.sampled_from([1, 3, 12, 90]),
+    st.permutations(range(4)),
+    st.integers(1, 4),
+)
+def test_matches_equal_brute_force_in_any_tiling(seed, shape, count, order, tiles):
+    rng = np.random.default_rng(seed)
+    lines, shifts = [line_of(shape, rng, size) for size in (150, 7, 700, 40)], dict(enumerate([0, 0, -150, 200]))
+    forms, own, found = query_forms(lines[0], 400, SMALL), (0, 400, 400 + 12 * TICKS), np.zeros(0, MATCH)
+    for members in map(sorted, np.array_split(order, tiles)):
+        tile = build_tile([lines[member] for member in members], members, SMALL)
+        found = find_matches(tile, forms, shifts, found, count=count, seed=own, pruning={})
+    expected = twins.matches(forms, [scalings(line, SMALL) for line in lines], PAIRINGS, shifts, SMALL.band, count, own)
+    assert found[["distance", "target", "begin", "end"]].tolist() == expected
+
+
+def test_the_four_costs():
+    gaps = np.array([10.0, 60, 100, 199.55])
+    assert local_cost("squared", gaps)[1] == 3600
+    assert local_cost("tolerant", gaps).tolist() == pytest.approx([0, 35, 75, 174.55])
+    assert local_cost("shifted", gaps).tolist() == pytest.approx([0, 35, 75, 1074.7])
+
+
+@given(
+    st.integers(0, 999),
+    st.integers(1, 20),
+    st.integers(0, 6),
+    st.sampled_from(["absolute", "squared", "tolerant", "shifted"]),
+)
+def test_reranking_equals_its_twin(seed, length, band, cost):
+    queries, windows = np.random.default_rng(seed).integers(-200, 200, (2, 35, length))
+    table = local_cost(cost, np.arange(401.0))
+    expected = [twins.slope_limited(a, b, band, table.__getitem__) for a, b in zip(queries, windows)]
+    assert refined_distances(queries, windows, band, cost) == pytest.approx(expected, rel=1e-5)
+
+
+def test_window_filters():
+    def open_windows(f0_hz, **options):
+        return scalings(contour(f0_hz), Windowing(**options))[2].is_open.sum()
+
+    time_s = np.arange(300) / 100
+    steps, shake = render(melody([60, 62, 64, 65, 67, 65], 0.5)), midi_to_hz(60 + 2 * np.sin(2 * np.pi * 2.5 * time_s))
+    assert open_windows(midi_to_hz(60 + 0.4 * np.sin(2 * np.pi * 6 * time_s))) == 0
+    assert open_windows(steps) == open_windows(shake, flatness="thesis") == 46
+    assert open_windows(steps, flatness="thesis") == 0
+    assert open_windows(np.insert(steps, 150, np.zeros(40))) > 0 == open_windows(np.insert(steps, 150, np.zeros(60)))
+
+
+def test_a_drum_solo_is_left_out_but_staccato_singing_is_not():
+    rng = np.random.default_rng(0)
+    assert is_percussion(render(melody(rng.choice([50, 62], 80), 0.12, 0.06))).all()
+    assert not is_percussion(render(melody(rng.choice([50, 52, 55, 57, 59], 80), 0.12, 0.06))).any()
+
+
+def test_transposition_by_profile_or_by_tonics_and_octave():
+    cents = contour(render(random_line(np.random.default_rng(0), 30))).cents
+    assert transposition_cents(key_of(cents, None), key_of(cents + 1530, None)) == 1530
+    assert transposition_cents(key_of(cents, 6000), key_of(cents + 1530, 6325)) == 1525
+
+
+def families_of(*songs):
+    lines = [contour(render(song)) for song in songs]
+    repeats, keys = [find_repeats(line) for line in lines], [key_of(line.cents, None) for line in lines]
+    units = Units(*map(np.concatenate, zip(*(units_of(*each, n) for n, each in enumerate(zip(lines, repeats))))))
+    spans_s = np.concatenate([np.c_[line.time_s[r.first], line.time_s[r.last - 1]] for line, r in zip(lines, repeats)])
+    return group_families(units, spans_s, list(map(outline, lines)), lambda a, b: transposition_cents(keys[a], keys[b]))
+
+
+def test_a_motif_is_found_whole_in_two_keys_and_ranks_above_a_scale():
+    motif, scale = melody([60, 67, 63, 70, 62, 65, 58], 0.37), melody(range(55, 69, 2), 0.37)
+    first = join(motif, scale, motif, scale, motif, scale)
+    best, *others = families_of(first, first._replace(midi=first.midi + 5))
+    starts_s = [0, 6.38, 12.76]
+    assert np.array(sorted(best.places)) == pytest.approx(
+        np.array([(n, s, s + 2.59) for n in (0, 1) for s in starts_s]), abs=0.2
+    )
+    scales = [family for family in others if abs(min(family.places)[1] - 3.19) < 0.2 and min(family.places)[2] < 6]
+    assert scales
+    assert scales[0].interest < best.interest / 5
+
+
+def test_what_each_recording_sings_once_is_linked():
+    rng = np.random.default_rng(1)
+    song, other = (join(*(random_line(rng) for _ in range(6))) for _ in range(2))
+    slower = song._replace(onset_s=song.onset_s * 1.15, duration_s=song.duration_s * 1.15, midi=song.midi - 3)
+    linked = Counter(frozenset(place[0] for place in family.places) for family in families_of(song, other, slower))
+    assert linked[frozenset({0, 2})] >= 5
+    assert not any(1 in members and len(members) > 1 for members in linked)
+
+
+def test_distinctiveness():
+    everyone = Counter(a=4, b=7)
+    assert distinctiveness(["a"] * 4, everyone) == ("a", pytest.approx(0.75))
+    assert distinctiveness(["a"], everyone) == distinctiveness(["a", "b"], everyone) == ("a", 0)

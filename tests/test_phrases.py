@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+import twins
+from helpers import join, melody, random_line
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tercio.chroma import cluster_pairs, detect_vocals, pattern_duration_s
+from tercio.chroma.features import chromagram
+from tercio.chroma.patterns import Pair, align
+from tercio.chroma.vocals import band_ratio_db, upper_envelope
+from tercio.demo.performance import TROUBLES, invent_singers, perform
+from tercio.demo.songs import compose_motif, compose_song
+from tercio.evaluation import pattern_scores
+from tercio.melody import Span
+from tercio.phrases import distances, find_phrases, kroher2018_phrases, naive_phrases
+from tercio.phrases.experiments import Song, cross_validate, with_reference_boundaries
+from tercio.phrases.kroher2018 import cut, cut_cost
+
+RNG = np.random.default_rng(3)
+A, B, C = (random_line(RNG) for _ in range(3))
+VERSES = join(A, B, A, C, A, B)
+FORM = ["A", "B", "A", None, "A", "B"]
+
+
+def tone(hz, seconds=1.0):
+    return np.sin(2 * np.pi * hz * np.arange(int(16000 * seconds)) / 16000).astype(np.float32)
+
+
+def test_a_cut_weighs_rest_against_distance_from_even_spacing():
+    notes = melody([60] * 4, 1.0, np.array([0.1, 0.2, 0.5, 0]))
+    # After note 3: 0.5 exp(-1 / (2 sigma^2)), which is 0.26 for sigma 0.88 and 0.07 for 0.5. After note 2: 0.2.
+    assert cut(notes, 2, 0.88).tolist() == [0, 3, 4]
+    assert cut(notes, 2, 0.5).tolist() == [0, 2, 4]
+    assert cut_cost(notes, np.array([0, 3, 4])) == pytest.approx(0.15 / 0.5 * 1.0, rel=1e-4)
+    assert cut(melody([60] * 6), 3, 0.88).tolist() == [0, 2, 4, 6]
+
+
+def test_distances_worked_by_hand():
+    first, second = melody([60, 62], 0.02), melody([60, 65], [0.01, 0.03])
+    assert distances.dtw_distance(first, second) == 9  # three frames of 65, each against a 62
+    assert distances.edit_distance(first, second) == 3
+    assert distances.earth_movers_distance(first, second) == pytest.approx(0.25 * np.hypot(1, 5) + 0.5 * 3)
+    rising = melody([60, 61, 62, 63, 64])
+    assert distances.shape_similarity(rising, melody(rising.midi + 7, 0.8)) == pytest.approx(3)
+    assert distances.shape_similarity(rising, melody([60, 61, 62, 63, 70])) == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize("distance", ["dtw", "edit", "emd", "shape"])
+def test_published_method_finds_the_form(distance):
+    assert [span.label for span in kroher2018_phrases(VERSES, duration_s=(2, 5), distance=distance)] == FORM
+
+
+def test_our_method_finds_the_form_and_its_times():
+    found = find_phrases(VERSES)
+    assert [span.label for span in found] == FORM
+    assert [span.start_s for span in found] == VERSES.onset_s[::9].tolist()
+
+
+@pytest.mark.parametrize("trouble", TROUBLES)
+def test_our_method_survives(trouble):
+    scores = []
+    for rng in map(np.random.default_rng, range(6)):
+        song = compose_song(rng, "", "major", compose_motif(rng))
+        sung = perform(rng, song, invent_singers(rng, 2)[0], 55, seconds=60, trouble=trouble, gap_s=0.5)
+        scores.append(pattern_scores(sung.phrases, find_phrases(sung.notes))["establishment_f"])
+    assert np.median(scores) > 0.9
+
+
+@pytest.mark.parametrize("method", [find_phrases, kroher2018_phrases, naive_phrases])
+@pytest.mark.parametrize("count", [0, 1, 2])
+def test_next_to_no_notes_give_no_repeats(method, count):
+    assert not any(span.label for span in method(melody([60, 64][:count])))
+
+
+def test_experiments_use_references_of_other_songs_only():
+    marked = [Span(VERSES.onset_s[n], VERSES.offset_s[n + 8], label) for n, label in zip(range(0, 54, 9), FORM)]
+    assert with_reference_boundaries(Song(VERSES, marked), "dtw") == marked
+    whole = [Span(0, 99, "X")]
+    first, second = cross_validate([Song(VERSES, whole), Song(VERSES, marked)], "dtw")
+    assert first["longest_s"] < 5
+    assert second["shortest_s"] == pytest.approx(VERSES.duration_s.sum())
+
+
+def test_band_ratio_and_envelope():
+    assert np.median(band_ratio_db(tone(192) + 10 * tone(1024))) == pytest.approx(20, abs=0.1)
+    assert upper_envelope(np.array([1.0, 3, 2, 1, 4, 5, 0])).tolist() == [3, 3, 3, 3, 5, 5, 5]
+
+
+def test_vocal_detector_picks_the_channel_and_the_pattern_length():
+    is_sung = np.resize(np.repeat([0, 1], [8000, 11_200]), 192_000)  # an entry every 1.2 s
+    guitar = 0.2 * tone(150, 12)
+    vocals = detect_vocals(np.c_[guitar, guitar + is_sung * tone(900, 12)].astype(np.float32))
+    assert vocals.channel == 1
+    assert np.mean((vocals.confidence > 0.5) == is_sung[::160]) > 0.88
+    assert pattern_duration_s(vocals) == pytest.approx(3.6)
+
+
+def test_chroma_has_quarter_tones():
+    assert [chromagram(tone(880 * 2 ** (step / 24))[:, None], 0)[20].argmax() for step in (0, 1)] == [18, 19]
+
+
+@given(st.integers(0, 999), st.integers(1, 14), st.integers(1, 14), st.integers(1, 5), st.integers(0, 6))
+def test_chroma_alignment_equals_its_twin(seed, rows, columns, longest_gap, shortest):
+    similarity = np.random.default_rng(seed).uniform(-2, 2, (rows, columns))
+    score, ends = align(similarity, 0.1, longest_gap, shortest)
+    expected_score, expected_ends = twins.chroma_alignment(similarity, 0.1, longest_gap, shortest)
+    assert (score, ends.tolist()) == (pytest.approx(expected_score), expected_ends)
+
+
+def test_frame_centric_clustering():
+    pairs = [Pair(1, (0, 50), (100, 150)), Pair(1, (110, 160), (200, 250)), Pair(1, (300, 350), (400, 450))]
+    assert cluster_pairs(pairs) == [(0, 1, None), (2, 3.2, None), (4, 5, None), (6, 7, "A"), (8, 9, "A")]
+    assert [span.label for span in cluster_pairs(pairs, connect=True)] == list("AAABB")
