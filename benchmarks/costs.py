@@ -2,6 +2,7 @@
 
 import shutil
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from common import Places, Run, places, run, show
@@ -55,11 +56,13 @@ def features(where: Places) -> None:
 
 
 def length(where: Places) -> None:
-    cases = (("makam", 20), ("makam", 180), ("accompanied", 180))
-    rows = [
-        feature_row(f"`{source}`, {minutes} min in one", cold(where, concert(where, source, minutes), FEATURE_STAGES))
-        for source, minutes in cases
-    ]
+    def row(source: str, minutes: int) -> list[object]:
+        return feature_row(
+            f"`{source}`, {minutes} min in one", cold(where, concert(where, source, minutes), FEATURE_STAGES)
+        )
+
+    with ThreadPoolExecutor(2) as pool:  # a single recording keeps about one core busy
+        rows = list(pool.map(row, ("accompanied", "makam", "makam"), (180, 180, 20)))
     show(["CPU s per minute", *FEATURE_STEPS, "all", "Largest job, MB"], rows)
 
 

@@ -133,6 +133,12 @@ def test_metadata_however_saved(saved, encoding):
     assert (rows["NA"]["singer"], rows["disc/niña"]["singer"]) == ("007", "niña")
 
 
+def test_a_hard_space_or_one_stray_byte_spoils_no_name(saved):
+    path = saved("recording,singer,work\n001,José\xa0Mercé,Soleá\nNA,".encode() + b"\xff")
+    with pytest.warns(InputWarning, match="line 3 has a damaged letter"):
+        assert read_metadata(path, NAMES)["001"]["singer"] == "José Mercé"
+
+
 def test_metadata_in_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["read me first"])

@@ -1,4 +1,5 @@
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from tercio.motifs import Contour, Windowing, contour, find_repeats, find_seeds,
 from tercio.motifs.contour import PAIRINGS, RATE_HZ, TICKS, is_percussion, scalings
 from tercio.motifs.families import Units, distinctiveness, units_of
 from tercio.motifs.keys import key_of, transposition_cents
-from tercio.motifs.matches import MATCH, build_tile, find_matches, query_forms
+from tercio.motifs.matches import Seed, build_tile, find_matches, query_forms
 from tercio.motifs.passages import outline
 from tercio.motifs.refine import local_cost
 
@@ -41,7 +42,7 @@ def test_seeds_equal_brute_force(seed, shape, size, count):
     assert min(found.pruning.values()) >= 0
 
 
-@settings(max_examples=40)
+@settings(max_examples=80)
 @given(
     st.integers(0, 999),
     st.sampled_from(sorted(SHAPES)),
@@ -52,12 +53,15 @@ def test_seeds_equal_brute_force(seed, shape, size, count):
 def test_matches_equal_brute_force_in_any_tiling(seed, shape, count, order, tiles):
     rng = np.random.default_rng(seed)
     lines, shifts = [line_of(shape, rng, size) for size in (150, 7, 700, 40)], dict(enumerate([0, 0, -150, 200]))
-    forms, own, found = query_forms(lines[0], 400, SMALL), (0, 400, 400 + 12 * TICKS), np.zeros(0, MATCH)
-    for members in map(sorted, np.array_split(order, tiles)):
-        tile = build_tile([lines[member] for member in members], members, SMALL)
-        found = find_matches(tile, forms, shifts, found, count=count, seed=own, pruning={})
+    forms, own = query_forms(lines[0], 400, SMALL), (0, 400, 400 + 12 * TICKS)
+    groups, pruning = map(sorted, np.array_split(order, tiles)), Counter()
+    built = [(rng.integers(99), partial(build_tile, [lines[n] for n in group], group, SMALL)) for group in groups]
+    found = None
+    for part in (built[: seed % 4 + 1], built[seed % 4 + 1 :]):  # the second as recordings that arrive later
+        found = find_matches([Seed(forms, *own)], part, shifts.get, count=count, pruning=pruning, known=found)
+    assert min(pruning.values()) >= 0
     expected = twins.matches(forms, [scalings(line, SMALL) for line in lines], PAIRINGS, shifts, SMALL.band, count, own)
-    assert found[["distance", "target", "begin", "end"]].tolist() == expected
+    assert found[0][["distance", "target", "begin", "end"]].tolist() == expected
 
 
 def test_the_four_costs():

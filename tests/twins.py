@@ -13,14 +13,14 @@ def dtw(a, b, band):
 
 
 def dtw_to_each(query, windows, band):
-    """``dtw`` for every row of ``windows``."""
+    """``dtw`` for every row of ``windows``, in their precision."""
     m = len(query)
-    total = np.full((m + 1, m + 1, len(windows)), np.inf)
+    total = np.full((m + 1, m + 1, len(windows)), np.inf, dtype=windows.dtype)
     total[0, 0] = 0
     for i in range(m):
         for j in range(max(0, i - band), min(m, i + band + 1)):
             before = np.minimum(total[i, j], np.minimum(total[i, j + 1], total[i + 1, j]))
-            total[i + 1, j + 1] = (float(query[i]) - windows[:, j].astype(float)) ** 2 + before
+            total[i + 1, j + 1] = (float(query[i]) - windows[:, j]) ** 2 + before
     return total[-1, -1]
 
 

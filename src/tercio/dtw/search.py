@@ -177,7 +177,8 @@ def contenders(
     windows, leg_of = np.empty(CHUNK, dtype=np.int64), np.empty(CHUNK, dtype=np.int64)
     distances = np.empty(CHUNK, dtype=np.float32)
     size, review_at, current_leg, counted_before = 0, LANES * (len(known) + 2), -1, outcomes.copy()
-    guesses = 3 * len(known) // 2 + 4 if np.isinf(known[-1]) else 0
+    missing = int(np.count_nonzero(np.isinf(known)))
+    guesses = 3 * missing // 2 + 4 if missing else 0
     for leg, first, last in _itinerary(hay, work, values, low, high, legs, guesses):
         if leg < 0:  # the guesses are over, and will be compared again
             outcomes[:] = counted_before

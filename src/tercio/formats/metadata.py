@@ -58,6 +58,7 @@ def read_metadata(path: Path, aliases: Mapping[str, list[str]]) -> dict[str, dic
 
 
 def _keys(name: str) -> tuple[str, str, str]:
+    name = name.replace("\xa0", " ").strip()  # as in the cells
     return name, name.casefold(), name.casefold().rpartition("/")[2]
 
 

@@ -54,6 +54,7 @@ def read_bytes(path: Path, limit: int = LARGEST_DOCUMENT_BYTES) -> bytes:
 def read_text(path: Path, limit: int = LARGEST_DOCUMENT_BYTES, expected: Collection[str] = ()) -> str:
     """Composed text with plain line ends. Words that are ``expected`` in it tell old code pages apart."""
     text = _decode(path, read_bytes(path, limit), expected).lstrip("\ufeff").rstrip("\x1a\0")
+    text = text.replace("\xa0", " ")
     if "\0" in text:
         raise InputError("this is not a text file; save it as CSV")
     return unicodedata.normalize("NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
@@ -70,6 +71,10 @@ def _decode(path: Path, data: bytes, expected: Collection[str]) -> str:
         return data.decode()
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
+    lenient = data.decode(errors="replace")
+    if sum(letter > "\x7f" for letter in lenient[:100_000]) > 3 * lenient.count("\ufffd"):
+        warn(path, f"line {line} has a damaged letter")
+        return lenient
     telling = [word for word in expected if not word.isascii()]
     readings = {page: data.decode(page, errors="replace") for page in _CODE_PAGES}
     page = max(readings, key=lambda page: (sum(w in readings[page] for w in telling), "\ufffd" not in readings[page]))

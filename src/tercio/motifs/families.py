@@ -145,42 +145,39 @@ def _add(places: list[Place], place: Place) -> None:
         places.append(place)
 
 
+class _PlaceIndex:
+    """Finds the places that are the same as a given one, each with the number of its family."""
+
+    def __init__(self) -> None:
+        self._by_second: dict[tuple[int, int], list[tuple[Place, int]]] = defaultdict(list)
+
+    def add(self, place: Place, family: int) -> None:
+        self._by_second[place[0], round(place[1])].append((place, family))
+
+    def near(self, place: Place) -> list[tuple[Place, int]]:
+        seconds = range(round(place[1]) - 2, round(place[1]) + 3)
+        entries = (entry for second in seconds for entry in self._by_second.get((place[0], second), []))
+        return [entry for entry in entries if _is_same(place, entry[0])]
+
+
 def _follow_links(families: list[list[Place]], links: Sequence[Link]) -> None:
     """Bring each link's far end into the family of its near end. What has been brought in brings in nothing more."""
     owners = {place: number for number, places in enumerate(families) for place in places}
-    by_second = defaultdict(list)
-    for place in owners:
-        by_second[place[0], round(place[1])].append(place)
-
-    def near(place: Place) -> list[Place]:
-        return [
-            other
-            for second in range(-2, 3)
-            for other in by_second[place[0], round(place[1]) + second]
-            if _is_same(place, other)
-        ]
-
-    heads, sizes = list(range(len(families))), list(map(len, families))
-    has_grown = [False] * len(families)
-    brought: set[Place] = set()
+    original, brought, grown = _PlaceIndex(), _PlaceIndex(), set[int]()
+    for place, number in owners.items():
+        original.add(place, number)
     for link in links:
         ours = owners.get(link.ours)
-        if (
-            ours is None
-            or heads[ours] != ours
-            or (not has_grown[ours] and sizes[ours] == 1 and brought.intersection(near(link.ours)))
-        ):
+        if ours is None or not families[ours] or (len(families[ours]) == 1 and brought.near(link.ours)):
             continue
-        twin = next((owners[other] for other in near(link.theirs) if other in owners and owners[other] != ours), None)
-        if twin is not None and heads[twin] == twin and not has_grown[twin]:
-            arrivals, families[twin], heads[twin] = families[twin], [], ours
-        else:
-            arrivals = [link.theirs]
+        twin = next((n for _, n in original.near(link.theirs) if n != ours and families[n] and n not in grown), None)
+        arrivals = [link.theirs]
+        if twin is not None:
+            arrivals, families[twin] = families[twin], []
         for place in arrivals:
             _add(families[ours], place)
-            brought.add(place)
-            by_second[place[0], round(place[1])].append(place)
-        has_grown[ours] = True
+            brought.add(place, ours)
+        grown.add(ours)
 
 
 def group_families(
@@ -210,9 +207,34 @@ def group_families(
     by_recording = np.split(spans_s, np.searchsorted(recordings, np.arange(1, len(outlines))))
     _follow_links(families, find_links(outlines, by_recording, transposition_cents))
     ranked = [
-        Family(places, _interest(units, group[0], places)) for group, places in zip(groups, families) if len(places) > 1
+        Family(places, _interest(units, group[0], places) * _likeness(places, outlines))
+        for group, places in zip(groups, families)
+        if len(places) > 1
     ]
-    return sorted(ranked, key=lambda family: -family.interest)
+    return _without_duplicates(sorted(ranked, key=lambda family: -family.interest))
+
+
+def _without_duplicates(ranked: list[Family]) -> list[Family]:
+    """A family that mostly repeats a better one gives that one its other places."""
+    kept, index = list[Family](), _PlaceIndex()
+    for family in ranked:
+        shared = Counter(number for place in family.places for number in {n for _, n in index.near(place)})
+        number, count = shared.most_common(1)[0] if shared else (0, 0)
+        if count >= max(2, 0.6 * len(family.places)):
+            for place in family.places:
+                _add(kept[number].places, place)
+        else:
+            for place in family.places:
+                index.add(place, len(kept))
+            kept.append(family)
+    return kept
+
+
+def _likeness(places: list[Place], outlines: Sequence[Outline]) -> float:
+    """From 0 to 1, how closely the occurrences keep to the representative."""
+    shapes = [outlines[recording].shape(start_s, end_s) for recording, start_s, end_s in places[:12]]
+    gap = np.mean([mean_gap(shapes[0], shape, 0.0, 3.0, 0.15, 4) for shape in shapes[1:]])
+    return float(np.exp(-4 * gap / (np.abs(shapes[0]).mean() + 0.3)))
 
 
 def _interest(units: Units, head: int, places: list[Place]) -> float:

@@ -4,7 +4,8 @@ Matches in different recordings cannot overlap. So the best of a collection are 
 tile's best, and a search may take tiles in any order and be carried on when a new one arrives.
 """
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from tercio.dtw.search import Legs, best_apart, contenders
 from tercio.motifs.contour import PAIRINGS, SCALES, TICKS, Contour, Windowing, resample, scalings, stack
 
 _FORM, _SCALING = np.transpose(PAIRINGS)
+_SHARE_MARGIN = 1.25
 MATCH = np.dtype(
     [("distance", "f4"), ("target", "i4"), ("begin", "i8"), ("end", "i8"), ("form", "i1"), ("shift_cents", "i2")]
 )
@@ -43,47 +45,86 @@ def query_forms(line: Contour, begin: int, windowing: Windowing) -> np.ndarray:
     return resample(line.cents, begin + np.outer(SCALES, np.arange(windowing.length)))
 
 
+class Seed(NamedTuple):
+    """A query, and its own place, which no match may overlap."""
+
+    forms: np.ndarray
+    target: int
+    begin: int
+    end: int
+
+
 def find_matches(
-    tile: Tile,
-    forms: np.ndarray,
-    shifts_cents: dict[int, int],
-    known: np.ndarray,
+    seeds: Sequence[Seed],
+    tiles: Sequence[tuple[float, Callable[[], Tile]]],
+    shift_cents: Callable[[int], int],
     *,
     count: int,
-    seed: tuple[int, int, int],
-    pruning: dict[str, int],
-) -> np.ndarray:
-    """Merge a tile's matches into those ``known``, as MATCH records ordered by (distance, target, begin).
+    pruning: Counter[str],
+    known: Sequence[np.ndarray] | None = None,
+) -> list[np.ndarray]:
+    """For each seed, its best MATCH records in order of (distance, target, begin).
+
+    The first tile cannot hold all of the best, so asking it for all would waste a loose limit on it.
+    Each is asked for its likely share. In the end, any that was not searched far enough is searched again.
 
     Parameters
     ----------
-    shifts_cents
-        For each target to search, what to add to the query.
-    seed
-        The query's own (target, begin, end), which no match may overlap.
+    tiles
+        The size of each tile, and a function that builds or fetches it.
+    shift_cents
+        What to add to the seeds to compare them with a target.
     pruning
         Comparisons by where they ended, added to.
+    known
+        Each seed's matches in other recordings than these.
     """
-    wanted = np.flatnonzero([target in shifts_cents for target in tile.targets.tolist()])
-    sections = (wanted[:, None] * len(SCALES) + _SCALING).ravel()
-    shifts = np.repeat([float(shifts_cents[target]) for target in tile.targets[wanted].tolist()], len(_FORM))
-    legs = Legs(np.tile(_FORM, len(wanted)), shifts, tile.edges[sections], tile.edges[sections + 1])
-    own = tile.offsets[tile.targets == seed[0]]
-    barred = (int(own[0] + seed[1]), int(own[0] + seed[2])) if len(own) else (0, 0)
-    limits = np.concatenate((known["distance"], np.full(count - len(known), np.inf)))
-    outcomes = np.zeros(len(OUTCOMES), dtype=np.int64)
-    hits = best_apart(tile.hay, contenders(tile.hay, forms, legs, limits, barred, outcomes), count)
-    for name, number in count_outcomes(outcomes, int(tile.open_windows[wanted].sum())).items():
-        pruning[name] = pruning.get(name, 0) + number
+    found = [np.zeros(0, MATCH)] * len(seeds) if known is None else list(known)
+    covered = np.cumsum([size + 1 for size, _ in tiles])
+    reach = np.full((len(tiles), len(seeds)), np.inf)  # every match of a tile that is nearer than this has been found
+    for number, (_, fetch) in enumerate(tiles):
+        search = _TileSearch(fetch(), shift_cents)
+        share = 1 if known is not None else covered[number] / covered[-1]
+        wanted = min(int(_SHARE_MARGIN * share * count) + 4, count)
+        for row, seed in enumerate(seeds):
+            found[row] = search.merge(seed, found[row], wanted)[:count]
+            if wanted < count and len(found[row]) >= wanted:
+                reach[number, row] = found[row]["distance"][wanted - 1]
+        pruning.update(count_outcomes(search.outcomes, len(seeds) * int(search.tile.open_windows.sum())))
+    for number, (_, fetch) in enumerate(tiles):
+        last = [each["distance"][-1] if len(each) == count else np.inf for each in found]
+        if len(again := np.flatnonzero(np.isfinite(reach[number]) & (reach[number] <= last))):
+            search = _TileSearch(fetch(), shift_cents)
+            for row in again.tolist():
+                others = found[row][~np.isin(found[row]["target"], search.tile.targets)]
+                found[row] = search.merge(seeds[row], others, count, last[row])[:count]
+    return found
 
-    found, member = np.empty(len(hits.window), dtype=MATCH), wanted[hits.leg // len(_FORM)]
-    found["distance"], found["target"] = hits.distance, tile.targets[member]
-    found["begin"], found["end"] = (
-        ticks[hits.window] - tile.offsets[member] for ticks in (tile.hay.begin, tile.hay.end)
-    )
-    found["form"], found["shift_cents"] = legs.form[hits.leg], shifts[hits.leg]
-    merged = np.concatenate((known, found))
-    return merged[np.lexsort((merged["begin"], merged["target"], merged["distance"]))[:count]]
+
+class _TileSearch:
+    def __init__(self, tile: Tile, shift_cents: Callable[[int], int]) -> None:
+        self.tile, self.outcomes = tile, np.zeros(len(OUTCOMES), dtype=np.int64)
+        sections = (np.arange(len(tile.targets))[:, None] * len(SCALES) + _SCALING).ravel()
+        shifts = np.repeat([float(shift_cents(target)) for target in tile.targets.tolist()], len(_FORM))
+        self._legs = Legs(np.tile(_FORM, len(tile.targets)), shifts, tile.edges[sections], tile.edges[sections + 1])
+        self._offsets = dict(zip(tile.targets.tolist(), tile.offsets.tolist()))
+
+    def merge(self, seed: Seed, known: np.ndarray, count: int, farthest: float = np.inf) -> np.ndarray:
+        """All that was known, and this tile's matches that are among the best ``count``, in order."""
+        hay, legs, own = self.tile.hay, self._legs, self._offsets.get(seed.target)
+        limits = np.full(count, farthest, dtype=np.float64)
+        limits[: len(known)] = known["distance"][:count]
+        barred = (0, 0) if own is None else (own + seed.begin, own + seed.end)
+        hits = contenders(hay, seed.forms, legs, limits, barred, self.outcomes)
+        if not len(hits.window):
+            return known
+        hits = best_apart(hay, hits, count)
+        new, member = np.empty(len(hits.window), dtype=MATCH), hits.leg // len(_FORM)
+        new["distance"], new["target"] = hits.distance, self.tile.targets[member]
+        new["begin"], new["end"] = (ticks[hits.window] - self.tile.offsets[member] for ticks in (hay.begin, hay.end))
+        new["form"], new["shift_cents"] = legs.form[hits.leg], legs.shift[hits.leg]
+        merged = np.concatenate((known, new))
+        return merged[np.lexsort((merged["begin"], merged["target"], merged["distance"]))]
 
 
 def match_windows(line: Contour, matches: np.ndarray, windowing: Windowing) -> np.ndarray:

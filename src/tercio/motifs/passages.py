@@ -33,6 +33,13 @@ class Outline(NamedTuple):
         """The mean pitch of a span."""
         return float(self.midi[int(start_s / STEP_S) : int(end_s / STEP_S) + 1].mean())
 
+    def shape(self, start_s: float, end_s: float) -> np.ndarray:
+        """A span at 32 even steps, about its mean."""
+        first = int(start_s / STEP_S)
+        part = self.midi[first : int(end_s / STEP_S) + 1]
+        shape = np.interp(np.linspace(start_s, end_s, 32) / STEP_S - first - 0.5, np.arange(len(part)), part)
+        return np.asarray(shape - shape.mean())
+
 
 class Passage(NamedTuple):
     score: float

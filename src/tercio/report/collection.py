@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
+from scipy import ndimage
 
 from tercio.corpus import RESULTS_MARKER, printable
+from tercio.dtw.whole import warp_path
 from tercio.melody import Notes, frames
 from tercio.report.recordings import cents, note_rows
 from tercio.similarity.tree import neighbour_joining
@@ -55,7 +57,21 @@ def _motifs(collected: Collected) -> dict[str, Any] | None:
             places.insert(
                 0 if row["is_representative"] else len(places), [item.name, row["start_s"], row["end_s"], shape]
             )
+    for family in shown.values():
+        for place in family["places"][1:]:
+            place[3] = _warped(place[3], family["places"][0][3])
     return {"total": len(families), "families": list(shown.values())} if families else None
+
+
+def _warped(shape: list[int], model: list[int]) -> list[int]:
+    """A contour on the time of the representative's, so that the eye compares melody and not timing."""
+    if not any(shape) or not any(model):
+        return shape
+    steps, both = np.arange(len(shape)), np.array([model, shape], dtype=float)
+    ours, theirs = (np.interp(steps, np.flatnonzero(row), row[row != 0]) / 100 for row in both)
+    path = warp_path(ours, theirs, 1, 3.0)[1]
+    moved = ndimage.uniform_filter1d(np.bincount(path[:, 0], path[:, 1]) / np.bincount(path[:, 0]), 7, mode="nearest")
+    return [shape[round(at)] for at in moved]
 
 
 def _queries(collected: Collected) -> list[dict[str, Any]]:

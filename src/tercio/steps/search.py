@@ -4,13 +4,15 @@ What was found is kept with the list of recordings that were searched. When the 
 new recordings are searched, and only seeds that lost a match start again.
 """
 
-from functools import cached_property, lru_cache
+from collections import Counter
+from collections.abc import Callable
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
 from tercio.motifs import Contour, refined_distances
 from tercio.motifs.contour import RATE_HZ
-from tercio.motifs.matches import MATCH, Tile, build_tile, find_matches, match_windows, query_forms
+from tercio.motifs.matches import MATCH, Seed, Tile, build_tile, find_matches, match_windows, query_forms
 from tercio.plan import Item, Plan
 from tercio.steps import Outcome
 from tercio.steps.reading import load_arrays, save_arrays
@@ -40,11 +42,14 @@ class _Collection:
     def _samples(self) -> list[int]:
         return [self.plan.state(item, "seeds")["facts"]["samples"] for item in self.items]
 
-    def split(self, targets: list[int]) -> list[tuple[int, ...]]:
-        sizes = np.cumsum([0, *(self._samples[target] for target in targets)])[:-1] // _TILE_SAMPLES
-        return [tuple(np.array(targets)[sizes == number].tolist()) for number in np.unique(sizes)]
+    def tiles(self, targets: list[int], own: int) -> list[tuple[float, Callable[[], Tile]]]:
+        """Each takes recordings from all over the collection, to be a fair sample. The seeds' own comes last."""
+        sizes = [self._samples[target] for target in targets]
+        count = min(max(sum(sizes) // _TILE_SAMPLES + 1, 4 * (sum(sizes) > _TILE_SAMPLES)), len(targets))
+        groups = sorted((tuple(targets[first::count]) for first in range(count)), key=lambda group: own in group)
+        return [(sum(self._samples[target] for target in group), partial(self._tile, group)) for group in groups]
 
-    def tile(self, targets: tuple[int, ...]) -> Tile:
+    def _tile(self, targets: tuple[int, ...]) -> Tile:
         tile = self._tiles.get(targets) or build_tile(
             [self.line(target) for target in targets], targets, self.windowing
         )
@@ -63,20 +68,19 @@ def search(plan: Plan, item: Item) -> Outcome:
     spans = list(zip(seeds["begin"].ravel().tolist(), seeds["end"].ravel().tolist()))
     forms = [query_forms(collection.line(own), begin, collection.windowing) for begin, _ in spans]
     basis = key_of(collection.keys[own], settings["matches"], settings["transposition"], item.keys["search_basis"])
-    found, searched, pruning = _earlier_work(plan, item, collection, basis, len(spans))
+    found = [np.zeros(0, MATCH)] * len(spans)
+    earlier, searched, pruning = _earlier_work(plan, item, collection, basis, len(spans))
 
-    everything = list(range(len(collection.items)))
-    new = [target for target in everything if target not in searched]
-    for targets, is_fresh in ((new, False), (everything, True)):
-        rows = [row for row, matches in enumerate(found) if (matches is None) == is_fresh]
-        tiles = sorted(collection.split(targets), key=lambda members: own not in members) if rows else []
-        for members in tiles:  # its own first, for a tight limit
-            tile, shifts = collection.tile(members), {to: collection.transposition_cents(own, to) for to in members}
-            for row in rows:
-                known, seed = np.zeros(0, MATCH) if found[row] is None else found[row], (own, *spans[row])
-                found[row] = find_matches(
-                    tile, forms[row], shifts, known, count=settings["matches"], seed=seed, pruning=pruning
-                )
+    shift_cents = cache(partial(collection.transposition_cents, own))
+    for is_fresh in (True, False):
+        if rows := [row for row, each in enumerate(earlier) if (each is None) == is_fresh]:
+            targets = [target for target in range(len(collection.items)) if is_fresh or target not in searched]
+            known, tiles = None if is_fresh else [earlier[row] for row in rows], collection.tiles(targets, own)
+            asked = [Seed(forms[row], own, *spans[row]) for row in rows]
+            for row, each in zip(
+                rows, find_matches(asked, tiles, shift_cents, count=settings["matches"], pruning=pruning, known=known)
+            ):
+                found[row] = each
 
     matches = np.concatenate([np.zeros(0, MATCH), *found])
     seed_of = np.repeat(np.arange(len(found)), [len(each) for each in found])
@@ -87,11 +91,11 @@ def search(plan: Plan, item: Item) -> Outcome:
 
 def _earlier_work(
     plan: Plan, item: Item, collection: _Collection, basis: str, seeds: int
-) -> tuple[list, set[int], dict]:
+) -> tuple[list, set[int], Counter[str]]:
     """Each seed's matches, or None where it must start again; the targets that they cover; and counts so far."""
     state = plan.state(item, "search")
     if state.get("facts", {}).get("basis") != basis or not is_intact(plan.root, state["files"]):
-        return [None] * seeds, set(), {}
+        return [None] * seeds, set(), Counter()
     earlier, numbers = load_arrays(plan.cached(item, "matches.npz")), {key: n for n, key in enumerate(collection.keys)}
     renumbered = np.array([numbers.get(key.decode(), -1) for key in earlier["targets"].tolist()])
     matches = earlier["matches"]
@@ -100,7 +104,7 @@ def _earlier_work(
     return (
         [None if (each["target"] < 0).any() else each for each in found],
         set(renumbered.tolist()),
-        state["facts"]["pruning"],
+        Counter(state["facts"]["pruning"]),
     )
 
 

@@ -4,11 +4,11 @@
 function familyCard(family) {
   const [WIDTH, HEIGHT, LEFT] = [360, 150, 32], names = distinct(family.places.map((place) => place[0]));
   const pitches = family.places.flatMap((place) => place[3]).filter(Boolean).sort((a, b) => a - b);
-  const [low, high] = [0.005, 0.995].map((share, side) => pitches[Math.floor(share * pitches.length)] / 100 + (side ? 1 : -1));
+  const [low, high] = [0.03, 0.97].map((share, side) => pitches[Math.floor(share * pitches.length)] / 100 + (side ? 2 : -2));
   const x = (share) => LEFT + share * (WIDTH - LEFT), y = (midi) => (HEIGHT - 4) * (1 - (midi - low) / (high - low));
   const paths = family.places.map(([name, , , cents], index) => svg("path", {
     class: index ? "contour" : "contour first", stroke: colour(names.indexOf(name)),
-    d: cents.map((value, at) => (value ? `${cents[at - 1] ? "L" : "M"}${x(at / (cents.length - 1)).toFixed(1)} ${y(value / 100).toFixed(1)}` : "")).join(""),
+    d: cents.map((value, at) => (value ? `${cents[at - 1] && Math.abs(value - cents[at - 1]) < 800 ? "L" : "M"}${x(at / (cents.length - 1)).toFixed(1)} ${y(value / 100).toFixed(1)}` : "")).join(""),
   }));
   const cursor = svg("line", { class: "cursor", y1: 0, y2: HEIGHT, visibility: "hidden" });
   const buttons = family.places.map(([name, start, end], index) => player.button(name, start, end, { ontime(time) {
@@ -50,8 +50,8 @@ VIEWS.motifs = async (only) => {
   show();
   return [
     el("h1", {}, "Motifs"),
-    note(`${total > families.length ? `The first ${families.length} of ` : ""}${total.toLocaleString("en")} families, ranked by shape and by how widely they are sung. `,
-      "Occurrences are drawn in the key and at the length of the bold one."),
+    note(`${total > families.length ? `The first ${families.length} of ` : ""}${total.toLocaleString("en")} families, ranked by shape, closeness and how widely they are sung. `,
+      "Occurrences are drawn in the key and timing of the bold one."),
     el("div", { class: "tools" }, only ? el("a", { href: "#/motifs" }, "All motifs") : filters), empty, cards, el("div", { class: "tools" }, more),
   ];
 };

@@ -42,7 +42,7 @@ function clock(seconds, decimals = 0) {
   return `${Math.floor(rounded / 60)}:${(rounded % 60).toFixed(decimals).padStart(decimals ? 3 + decimals : 2, "0")}`;
 }
 const noteName = (midi) => "C C♯ D E♭ E F F♯ G A♭ A B♭ B".split(" ")[midi % 12] + (Math.floor(midi / 12) - 1);
-const words = (name) => name.replaceAll("_", " ");
+const words = (name) => name.replaceAll("_", " ").replace(/ f$|^map$/, (short) => short.toUpperCase()).replace(/^p at /, "P@");
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const distinct = (values) => [...new Set(values.filter((value) => value !== null && value !== undefined))];
 const note = (...children) => el("p", { class: "note" }, children);

@@ -25,13 +25,13 @@ function confusionMatrix(predictions) {
   const known = predictions.filter((row) => row.singer), singers = distinct(known.map((row) => row.singer)).sort();
   const line = (singer) => {
     const own = known.filter((row) => row.singer === singer);
-    return el("tr", {}, el("th", { scope: "row" }, singer), singers.map((guess) => {
+    return el("tr", {}, el("th", { scope: "row", title: singer }, shorten(singer, 18)), singers.map((guess) => {
       const count = own.filter((row) => row.predicted === guess).length;
-      return el("td", { style: `text-align:center;background:rgb(${guess === singer ? "86 180 233" : "230 159 0"} / ${count && 0.2 + (0.7 * count) / own.length})` }, count || "");
+      return el("td", { style: `background:rgb(${guess === singer ? "86 180 233" : "230 159 0"} / ${count && 0.2 + (0.7 * count) / own.length})` }, count || "");
     }));
   };
-  return el("div", { class: "scroll" }, el("table", {},
-    el("tr", {}, el("td"), singers.map((singer) => el("th", { scope: "col", style: "writing-mode:vertical-rl" }, singer))), singers.map(line)));
+  return el("div", { class: "scroll" }, el("table", { class: "confusion" },
+    el("tr", {}, el("td"), singers.map((singer) => el("th", { scope: "col", title: singer }, el("span", {}, shorten(singer, 18))))), singers.map(line)));
 }
 
 VIEWS.singers = async () => {
