@@ -2,7 +2,6 @@
 
 import shutil
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from common import Places, Run, places, run, show
@@ -61,8 +60,7 @@ def length(where: Places) -> None:
             f"`{source}`, {minutes} min in one", cold(where, concert(where, source, minutes), FEATURE_STAGES)
         )
 
-    with ThreadPoolExecutor(2) as pool:  # a single recording keeps about one core busy
-        rows = list(pool.map(row, ("accompanied", "makam", "makam"), (180, 180, 20)))
+    rows = [row("makam", 20), row("accompanied", 20), row("accompanied", 180)]
     show(["CPU s per minute", *FEATURE_STEPS, "all", "Largest job, MB"], rows)
 
 

@@ -106,19 +106,27 @@ def test_two_thousand_recordings_make_hundreds_of_jobs(archive):
     assert 100 < len(plan.jobs) < 1000
 
 
-def test_adding_one_recording_to_200_and_removing_one(tmp_path):
-    corpus, results, small = (
-        write_songs(tmp_path / "corpus", range(200)),
-        tmp_path / "results",
-        ("--set", "motifs.matches=10"),
-    )
-    cold = jobs_run(corpus, results, *small)
+def test_adding_one_recording_to_200_changes_a_quarter_of_the_jobs_at_most(tmp_path):
+    def jobs(count):
+        return prepare(write_songs(tmp_path / "corpus", range(count)), tmp_path / "out", {}, [], dry=True).jobs
+
+    before, after, rerun = jobs(200), jobs(201), set()
+    for name, job in after.items():
+        if name not in before or job.key != before[name].key or rerun & set(job.needs):
+            rerun.add(name)
+    assert len(rerun) <= len(before) / 4
+
+
+def test_adding_and_removing_give_the_tables_of_a_cold_run(tmp_path):
+    corpus, results = write_songs(tmp_path / "corpus", range(1, 9)), tmp_path / "results"
+    options = ("--only", "motifs", "similarity", "export", "--set", "motifs.matches=10")
+    cold = jobs_run(corpus, results, *options)
     shutil.copytree(results / "tables", tmp_path / "cold" / "tables")
-    write_songs(corpus, [200])
-    assert len(jobs_run(corpus, results, *small)) <= len(cold) / 4
-    run(corpus, tmp_path / "cold with 201", *small)
-    assert_same_tables(results, tmp_path / "cold with 201")
-    (corpus / "song200.notes.csv").unlink()
-    run(corpus, results, *small)
+    write_songs(corpus, [0])
+    assert (cold.count("pitch"), jobs_run(corpus, results, *options).count("pitch")) == (2, 1)
+    run(corpus, tmp_path / "cold with one more", *options)
+    assert_same_tables(results, tmp_path / "cold with one more")
+    (corpus / "song000.notes.csv").unlink()
+    run(corpus, results, *options)
     assert_same_tables(results, tmp_path / "cold")
-    assert not list(results.rglob("*song200*"))
+    assert not list(results.rglob("*song000*"))

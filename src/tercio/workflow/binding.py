@@ -1,6 +1,7 @@
 """The plan, as the functions that Snakemake's rules ask for."""
 
 import math
+import os
 import shlex
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ from tercio.bundle import WORKFLOW_FOLDER
 from tercio.errors import TercioError
 from tercio.plan import STAGES, Job, Plan
 from tercio.processes import end_with_parent
+from tercio.workflow.launch import INSPECTING_FLAGS
 from tercio.workflow.planning import prepare
 from tercio.workflow.summary import summary
 
@@ -25,14 +27,16 @@ class Binding:
                 self.plan = Plan.load(results)
                 end_with_parent()
             else:
-                targets = workflow.dag_settings.targets if workflow.dag_settings else ()
-                stages = [] if "all" in targets else [stage for stage in STAGES if stage in targets]
-                is_dry = workflow.dag_settings is None or workflow.output_settings.dryrun
+                words = set(sys.argv[1:])  # Snakemake tells a workflow its targets only after reading it
+                stages = [stage for stage in STAGES if stage in words]
+                is_dry = workflow.output_settings.dryrun or bool(words & INSPECTING_FLAGS)
                 self.plan = prepare(corpus, results, overrides, stages, dry=is_dry)
         except TercioError as error:
             print(f"tercio: {error}", file=sys.stderr)
             raise SystemExit(2) from None
         self.results = self.plan.results
+        if workflow.overwrite_workdir:  # --directory makes Snakemake ignore the Snakefile's workdir
+            os.chdir(self.results)
         in_conda = "conda" in {method.name.lower() for method in workflow.deployment_settings.deployment_method}
         python = shlex.quote(sys.executable)
         if in_conda:  # the environment has the libraries, and the package comes from here
