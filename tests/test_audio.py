@@ -118,6 +118,12 @@ def test_accompaniment_is_detected_and_its_interlude_is_unvoiced():
     assert np.mean(extract_melody((alone / alone.std() / 12).astype(np.float32)).f0_hz > 0) < 0.25
 
 
+def test_accompanied_singing_is_tracked_without_essentia(monkeypatch):
+    monkeypatch.setattr("tercio.pitch.trackers.has_essentia", lambda: False)
+    f0_hz = extract_melody(listen(DEMO / "song1-voice2.opus")[1][:240_000]).f0_hz
+    assert melody_scores(read_pitch(DEMO / "song1-voice2.ref.f0.csv")[:1500], f0_hz)["overall_accuracy"] > 0.85
+
+
 @needs_essentia
 def test_tonic_needs_a_drone():
     time_s, voice = np.arange(5 * len(SONG)) / 16000, np.tile(SONG, 5)

@@ -58,7 +58,9 @@ def test_matches_equal_brute_force_in_any_tiling(seed, shape, count, order, tile
     built = [(rng.integers(99), partial(build_tile, [lines[n] for n in group], group, SMALL)) for group in groups]
     found = None
     for part in (built[: seed % 4 + 1], built[seed % 4 + 1 :]):  # the second as recordings that arrive later
-        found = find_matches([Seed(forms, *own)], part, shifts.get, count=count, pruning=pruning, known=found)
+        found = find_matches(
+            [Seed(forms, *own)], part, lambda _, target: shifts[target], count=count, pruning=pruning, known=found
+        )
     assert min(pruning.values()) >= 0
     expected = twins.matches(forms, [scalings(line, SMALL) for line in lines], PAIRINGS, shifts, SMALL.band, count, own)
     assert found[0][["distance", "target", "begin", "end"]].tolist() == expected
@@ -118,15 +120,12 @@ def families_of(*songs):
 
 def test_a_motif_is_found_whole_in_two_keys_and_ranks_above_a_scale():
     motif, scale = melody([60, 67, 63, 70, 62, 65, 58], 0.37), melody(range(55, 69, 2), 0.37)
-    first = join(motif, scale, motif, scale, motif, scale)
+    first = join(motif, scale, motif, scale, motif, scale, rest_s=2)
     best, *others = families_of(first, first._replace(midi=first.midi + 5))
-    starts_s = [0, 6.38, 12.76]
-    assert np.array(sorted(best.places)) == pytest.approx(
-        np.array([(n, s, s + 2.59) for n in (0, 1) for s in starts_s]), abs=0.2
-    )
-    scales = [family for family in others if abs(min(family.places)[1] - 3.19) < 0.2 and min(family.places)[2] < 6]
-    assert scales
-    assert scales[0].interest < best.interest / 5
+    expected = [(recording, start_s, start_s + 2.59) for recording in (0, 1) for start_s in first.onset_s[::14]]
+    assert np.array(sorted(best.places)) == pytest.approx(np.array(expected), abs=0.2)
+    assert min(others[0].places) == pytest.approx((0, 4.59, 7.18), abs=0.2)
+    assert others[0].interest < best.interest / 5
 
 
 def test_what_each_recording_sings_once_is_linked():

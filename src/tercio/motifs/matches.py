@@ -57,11 +57,12 @@ class Seed(NamedTuple):
 def find_matches(
     seeds: Sequence[Seed],
     tiles: Sequence[tuple[float, Callable[[], Tile]]],
-    shift_cents: Callable[[int], int],
+    shift_cents: Callable[[int, int], int],
     *,
     count: int,
     pruning: Counter[str],
     known: Sequence[np.ndarray] | None = None,
+    with_own: bool = True,
 ) -> list[np.ndarray]:
     """For each seed, its best MATCH records in order of (distance, target, begin).
 
@@ -73,28 +74,30 @@ def find_matches(
     tiles
         The size of each tile, and a function that builds or fetches it.
     shift_cents
-        What to add to the seeds to compare them with a target.
+        What to add to one recording's seeds to compare them with another.
     pruning
         Comparisons by where they ended, added to.
     known
         Each seed's matches in other recordings than these.
+    with_own
+        Whether a seed's own recording is searched. It holds far more than its share, so it is best left to last.
     """
     found = [np.zeros(0, MATCH)] * len(seeds) if known is None else list(known)
     covered = np.cumsum([size + 1 for size, _ in tiles])
     reach = np.full((len(tiles), len(seeds)), np.inf)  # every match of a tile that is nearer than this has been found
     for number, (_, fetch) in enumerate(tiles):
-        search = _TileSearch(fetch(), shift_cents)
+        search = _TileSearch(fetch(), shift_cents, with_own)
         share = 1 if known is not None else covered[number] / covered[-1]
         wanted = min(int(_SHARE_MARGIN * share * count) + 4, count)
         for row, seed in enumerate(seeds):
             found[row] = search.merge(seed, found[row], wanted)[:count]
             if wanted < count and len(found[row]) >= wanted:
                 reach[number, row] = found[row]["distance"][wanted - 1]
-        pruning.update(count_outcomes(search.outcomes, len(seeds) * int(search.tile.open_windows.sum())))
+        pruning.update(count_outcomes(search.outcomes, search.comparisons))
     for number, (_, fetch) in enumerate(tiles):
         last = [each["distance"][-1] if len(each) == count else np.inf for each in found]
         if len(again := np.flatnonzero(np.isfinite(reach[number]) & (reach[number] <= last))):
-            search = _TileSearch(fetch(), shift_cents)
+            search = _TileSearch(fetch(), shift_cents, with_own)
             for row in again.tolist():
                 others = found[row][~np.isin(found[row]["target"], search.tile.targets)]
                 found[row] = search.merge(seeds[row], others, count, last[row])[:count]
@@ -102,20 +105,30 @@ def find_matches(
 
 
 class _TileSearch:
-    def __init__(self, tile: Tile, shift_cents: Callable[[int], int]) -> None:
+    def __init__(self, tile: Tile, shift_cents: Callable[[int, int], int], with_own: bool) -> None:
         self.tile, self.outcomes = tile, np.zeros(len(OUTCOMES), dtype=np.int64)
-        sections = (np.arange(len(tile.targets))[:, None] * len(SCALES) + _SCALING).ravel()
-        shifts = np.repeat([float(shift_cents(target)) for target in tile.targets.tolist()], len(_FORM))
-        self._legs = Legs(np.tile(_FORM, len(tile.targets)), shifts, tile.edges[sections], tile.edges[sections + 1])
+        self._shift_cents, self._with_own, self._legs = shift_cents, with_own, dict[int, Legs]()
         self._offsets = dict(zip(tile.targets.tolist(), tile.offsets.tolist()))
+        self.comparisons = 0
+
+    def _legs_for(self, own: int) -> Legs:
+        if own not in self._legs:
+            tile = self.tile
+            sections = (np.arange(len(tile.targets))[:, None] * len(SCALES) + _SCALING).ravel()
+            shifts = np.repeat([float(self._shift_cents(own, target)) for target in tile.targets.tolist()], len(_FORM))
+            is_searched = np.repeat((tile.targets != own) | self._with_own, len(_FORM))
+            first, last = tile.edges[sections], tile.edges[sections + is_searched]
+            self._legs[own] = Legs(np.tile(_FORM, len(tile.targets)), shifts, first, last)
+        return self._legs[own]
 
     def merge(self, seed: Seed, known: np.ndarray, count: int, farthest: float = np.inf) -> np.ndarray:
         """All that was known, and this tile's matches that are among the best ``count``, in order."""
-        hay, legs, own = self.tile.hay, self._legs, self._offsets.get(seed.target)
+        hay, legs, own = self.tile.hay, self._legs_for(seed.target), self._offsets.get(seed.target)
         limits = np.full(count, farthest, dtype=np.float64)
         limits[: len(known)] = known["distance"][:count]
         barred = (0, 0) if own is None else (own + seed.begin, own + seed.end)
         hits = contenders(hay, seed.forms, legs, limits, barred, self.outcomes)
+        self.comparisons += int(self.tile.open_windows[(self.tile.targets != seed.target) | self._with_own].sum())
         if not len(hits.window):
             return known
         hits = best_apart(hay, hits, count)
@@ -124,7 +137,9 @@ class _TileSearch:
         new["begin"], new["end"] = (ticks[hits.window] - self.tile.offsets[member] for ticks in (hay.begin, hay.end))
         new["form"], new["shift_cents"] = legs.form[hits.leg], legs.shift[hits.leg]
         merged = np.concatenate((known, new))
-        return merged[np.lexsort((merged["begin"], merged["target"], merged["distance"]))]
+        order = np.lexsort((merged["begin"], merged["target"], merged["distance"]))
+        # A new one beyond the count is not sure: a better window that overlaps it may have been pruned.
+        return merged[order[(order < len(known)) | (np.arange(len(order)) < count)]]
 
 
 def match_windows(line: Contour, matches: np.ndarray, windowing: Windowing) -> np.ndarray:

@@ -1,16 +1,17 @@
-"""The matches of one recording's seeds in the whole collection.
+"""The matches of each recording's seeds in the whole collection.
 
 What was found is kept with the list of recordings that were searched. When the collection changes, only
 new recordings are searched, and only seeds that lost a match start again.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
-from functools import cache, cached_property, lru_cache, partial
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
 
 import numpy as np
 
-from tercio.motifs import Contour, refined_distances
+from tercio.motifs import refined_distances
 from tercio.motifs.contour import RATE_HZ
 from tercio.motifs.matches import MATCH, Seed, Tile, build_tile, find_matches, match_windows, query_forms
 from tercio.plan import Item, Plan
@@ -20,8 +21,18 @@ from tercio.steps.seeds import load_contour, tonic_cents, transposer, windowing_
 from tercio.store import is_intact, key_of
 
 _TILE_SAMPLES = 3600 * RATE_HZ  # small enough for its summaries to stay in the CPU's cache while all seeds pass
-_TILES_KEPT = 24
-_collections: dict[int, "_Collection"] = {}
+_RECORDINGS_TOGETHER = 40  # building a tile costs as much as searching it for several recordings' seeds
+
+
+@dataclass
+class _Progress:
+    """One recording's seeds, and for each its matches so far, or None where it must start again."""
+
+    basis: str
+    seeds: list[Seed]
+    found: list[np.ndarray | None]
+    searched: set[int] = field(default_factory=set)
+    pruning: Counter[str] = field(default_factory=Counter)
 
 
 class _Collection:
@@ -30,82 +41,94 @@ class _Collection:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.items, self.windowing = plan, plan.done("seeds"), windowing_of(plan)
         self.numbers = {item.id: number for number, item in enumerate(self.items)}
-        self.line = lru_cache(256)(self._line)
         self.keys = [key_of(item.id, item.keys["seeds"], tonic_cents(plan, item)) for item in self.items]
-        self.transposition_cents = transposer(plan, self.items, lambda item: self.line(self.numbers[item.id]))
-        self._tiles: dict[tuple[int, ...], Tile] = {}
+        self.line = lru_cache(256)(lambda number: load_contour(plan, self.items[number]))
+        self._samples = [plan.state(item, "seeds")["facts"]["samples"] for item in self.items]
+        shift_cents = transposer(plan, self.items, lambda item: self.line(self.numbers[item.id]))
+        self._shift_cents = lru_cache(100_000)(shift_cents)
+        self._ready: dict[int, _Progress] = {}
 
-    def _line(self, number: int) -> Contour:
-        return load_contour(self.plan, self.items[number])
+    def finished(self, own: int) -> _Progress:
+        """Searches for this recording together with the next ones of its job."""
+        if own not in self._ready:
+            id_ = self.items[own].id
+            members = next(
+                job.members for job in self.plan.jobs.values() if job.step == "search" and id_ in job.members
+            )
+            group = [self.numbers[each] for each in members[members.index(id_) :] if each in self.numbers]
+            self._ready = {number: self._earlier_work(number) for number in group[:_RECORDINGS_TOGETHER]}
+            self._carry_on(list(self._ready.values()))
+        return self._ready.pop(own)
 
-    @cached_property
-    def _samples(self) -> list[int]:
-        return [self.plan.state(item, "seeds")["facts"]["samples"] for item in self.items]
+    def _earlier_work(self, own: int) -> _Progress:
+        plan, item, settings = self.plan, self.items[own], self.plan.settings["motifs"]
+        pairs, state = load_arrays(plan.cached(item, "seeds.npz")), plan.state(item, "search")
+        spans = zip(pairs["begin"].ravel().tolist(), pairs["end"].ravel().tolist())
+        seeds = [Seed(query_forms(self.line(own), begin, self.windowing), own, begin, end) for begin, end in spans]
+        basis = key_of(self.keys[own], settings["matches"], settings["transposition"], item.keys["search_basis"])
+        if state.get("facts", {}).get("basis") != basis or not is_intact(plan.root, state["files"]):
+            return _Progress(basis, seeds, [None] * len(seeds))
+        earlier, numbers = load_arrays(plan.cached(item, "matches.npz")), {key: n for n, key in enumerate(self.keys)}
+        renumbered = np.array([numbers.get(key.decode(), -1) for key in earlier["targets"].tolist()])
+        earlier["matches"]["target"] = renumbered[earlier["matches"]["target"]]
+        found = [earlier["matches"][earlier["seed"] == row] for row in range(len(seeds))]
+        kept = [None if (each["target"] < 0).any() else each for each in found]
+        return _Progress(basis, seeds, kept, set(renumbered.tolist()), Counter(state["facts"]["pruning"]))
 
-    def tiles(self, targets: list[int], own: int) -> list[tuple[float, Callable[[], Tile]]]:
-        """Each takes recordings from all over the collection, to be a fair sample. The seeds' own comes last."""
-        sizes = [self._samples[target] for target in targets]
-        count = min(max(sum(sizes) // _TILE_SAMPLES + 1, 4 * (sum(sizes) > _TILE_SAMPLES)), len(targets))
-        groups = sorted((tuple(targets[first::count]) for first in range(count)), key=lambda group: own in group)
+    def _carry_on(self, group: list[_Progress]) -> None:
+        everything = tuple(range(len(self.items)))
+        waiting: dict[tuple[bool, tuple[int, ...]], list[tuple[_Progress, int]]] = defaultdict(list)
+        for progress in group:
+            new = tuple(target for target in everything if target not in progress.searched)
+            for is_fresh, targets in ((True, everything), (False, new)):
+                rows = [row for row, found in enumerate(progress.found) if (found is None) == is_fresh]
+                waiting[is_fresh, targets] += [(progress, row) for row in rows]
+        for (is_fresh, targets), entries in waiting.items():
+            self._search(entries, targets, with_own=False)
+            for progress in group if is_fresh else ():
+                if own := [entry for entry in entries if entry[0] is progress]:
+                    self._search(own, (progress.seeds[0].target,), with_own=True)
+
+    def _search(self, entries: list[tuple[_Progress, int]], targets: tuple[int, ...], with_own: bool) -> None:
+        if not entries:
+            return
+        seeds, count = [each.seeds[row] for each, row in entries], self.plan.settings["motifs"]["matches"]
+        known = [found for each, row in entries if (found := each.found[row]) is not None] or None
+        tiles, pruning = self._tiles(targets), entries[0][0].pruning  # only the collection's total is reported
+        results = find_matches(
+            seeds, tiles, self._shift_cents, count=count, pruning=pruning, known=known, with_own=with_own
+        )
+        for (each, row), found in zip(entries, results):
+            each.found[row] = found
+
+    def _tiles(self, targets: tuple[int, ...]) -> list[tuple[float, Callable[[], Tile]]]:
+        """Each takes recordings from all over the collection, to be a fair sample."""
+        samples = sum(self._samples[target] for target in targets)
+        count = min(max(samples // _TILE_SAMPLES + 1, 4 * (samples > _TILE_SAMPLES)), len(targets))
+        groups = [targets[first::count] for first in range(count)]
         return [(sum(self._samples[target] for target in group), partial(self._tile, group)) for group in groups]
 
     def _tile(self, targets: tuple[int, ...]) -> Tile:
-        tile = self._tiles.get(targets) or build_tile(
-            [self.line(target) for target in targets], targets, self.windowing
-        )
-        if len(self._tiles) < _TILES_KEPT:
-            self._tiles[targets] = tile
-        return tile
+        return build_tile([self.line(target) for target in targets], targets, self.windowing)
+
+
+_collections: dict[int, _Collection] = {}
 
 
 def search(plan: Plan, item: Item) -> Outcome:
     if id(plan) not in _collections:
         _collections[id(plan)] = _Collection(plan)
-    collection, settings = _collections[id(plan)], plan.settings["motifs"]
+    collection = _collections[id(plan)]
     if item.id not in collection.numbers:
         return Outcome()
-    own, seeds = collection.numbers[item.id], load_arrays(plan.cached(item, "seeds.npz"))
-    spans = list(zip(seeds["begin"].ravel().tolist(), seeds["end"].ravel().tolist()))
-    forms = [query_forms(collection.line(own), begin, collection.windowing) for begin, _ in spans]
-    basis = key_of(collection.keys[own], settings["matches"], settings["transposition"], item.keys["search_basis"])
-    found = [np.zeros(0, MATCH)] * len(spans)
-    earlier, searched, pruning = _earlier_work(plan, item, collection, basis, len(spans))
-
-    shift_cents = cache(partial(collection.transposition_cents, own))
-    for is_fresh in (True, False):
-        if rows := [row for row, each in enumerate(earlier) if (each is None) == is_fresh]:
-            targets = [target for target in range(len(collection.items)) if is_fresh or target not in searched]
-            known, tiles = None if is_fresh else [earlier[row] for row in rows], collection.tiles(targets, own)
-            asked = [Seed(forms[row], own, *spans[row]) for row in rows]
-            for row, each in zip(
-                rows, find_matches(asked, tiles, shift_cents, count=settings["matches"], pruning=pruning, known=known)
-            ):
-                found[row] = each
-
+    progress = collection.finished(collection.numbers[item.id])
+    found = [each for each in progress.found if each is not None]
     matches = np.concatenate([np.zeros(0, MATCH), *found])
     seed_of = np.repeat(np.arange(len(found)), [len(each) for each in found])
+    queries = np.array([seed.forms for seed in progress.seeds])[seed_of, matches["form"]] if found else np.zeros((0, 1))
     arrays = {"matches": matches, "seed": seed_of, "targets": np.array(collection.keys, dtype="S")}
-    arrays |= _refine(collection, matches, np.array(forms)[seed_of, matches["form"]] if forms else np.zeros((0, 1)))
-    return Outcome([save_arrays(plan.cached(item, "matches.npz"), arrays)], {"basis": basis, "pruning": pruning})
-
-
-def _earlier_work(
-    plan: Plan, item: Item, collection: _Collection, basis: str, seeds: int
-) -> tuple[list, set[int], Counter[str]]:
-    """Each seed's matches, or None where it must start again; the targets that they cover; and counts so far."""
-    state = plan.state(item, "search")
-    if state.get("facts", {}).get("basis") != basis or not is_intact(plan.root, state["files"]):
-        return [None] * seeds, set(), Counter()
-    earlier, numbers = load_arrays(plan.cached(item, "matches.npz")), {key: n for n, key in enumerate(collection.keys)}
-    renumbered = np.array([numbers.get(key.decode(), -1) for key in earlier["targets"].tolist()])
-    matches = earlier["matches"]
-    matches["target"] = renumbered[matches["target"]]
-    found = [matches[earlier["seed"] == row] for row in range(seeds)]
-    return (
-        [None if (each["target"] < 0).any() else each for each in found],
-        set(renumbered.tolist()),
-        Counter(state["facts"]["pruning"]),
-    )
+    path = save_arrays(plan.cached(item, "matches.npz"), arrays | _refine(collection, matches, queries))
+    return Outcome([path], {"basis": progress.basis, "pruning": progress.pruning})
 
 
 def _refine(collection: _Collection, matches: np.ndarray, queries: np.ndarray) -> dict[str, np.ndarray]:
