@@ -46,7 +46,7 @@ def bare_accuracy(where: Places, name: str, tracker: str) -> float:
 
 
 def main() -> None:
-    where = places(__doc__)
+    where = places(__doc__, list(TRACKERS))
     conditions, ours = mixed_corpus(where), run(where.scratch / "mixes", where.scratch / "mixed", "pitch metrics")
     rows = [
         [
@@ -57,7 +57,7 @@ def main() -> None:
             ),
         ]
     ]
-    for tracker in TRACKERS:
+    for tracker in where.parts:
         rows.append(
             [
                 f"{tracker} alone",

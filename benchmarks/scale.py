@@ -1,4 +1,4 @@
-"""The whole workflow on 1, 3 and 10 times carnatic, and a projection to the 365 hours of the 2014 study."""
+"""Everything on carnatic, motifs on 3 and 10 times as much, and a projection to the 2014 study's size."""
 
 import json
 import shutil
@@ -43,7 +43,7 @@ def main() -> None:
     where, overall, steps = places(__doc__, ["1", "3", "10"]), [], {}
     for times in map(int, where.parts):
         shutil.rmtree(results := where.scratch / f"scale-{times}", ignore_errors=True)
-        done = run(multiplied(where, times), results)
+        done = run(multiplied(where, times), results, "motifs" if times > 1 else "")
         hours, pruning = (
             done.table("recordings").duration_s.sum() / 3600,
             json.loads((results / "pruning.json").read_text()),
@@ -55,12 +55,17 @@ def main() -> None:
     show(["Times", "Hours", "Minutes on two cores", "Comparisons", "CPU ns each", "Largest job, MB"], overall)
     if len(steps) > 1:
         table = pd.DataFrame(steps)
-        before, last = table.columns[-2:]
-        power = (np.log(table[last] / table[before]) / np.log(last / before)).clip(lower=1)
-        table["power"], table["projected"] = power, table[last] * (STUDY_HOURS / last) ** power / 3600
-        table = table.sort_values("projected", ascending=False)
+        table[["power", "projected"]] = [projection(row.dropna()) for _, row in table.iterrows()]
         titles = [f"CPU s, {hours:.0f} h" for hours in steps]
-        show(["Step", *titles, "Power of size", f"Projected CPU hours, {STUDY_HOURS} h"], table.itertuples())
+        rows = table.sort_values("projected", ascending=False).itertuples()
+        show(["Step", *titles, "Power of size", f"Projected CPU hours, {STUDY_HOURS} h"], rows)
+
+
+def projection(cpu_s: pd.Series) -> tuple[float, float]:
+    """The power of size between the two largest runs, taken as at least 1, and the CPU hours that it leads to."""
+    (before, before_s), (last, last_s) = ([*cpu_s.items()] * 2)[-2:]
+    power = max(np.log(last_s / before_s) / np.log(last / before), 1.0) if last > before else 1.0
+    return power, last_s * (STUDY_HOURS / last) ** power / 3600
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ pitch:
   estimate_tonic: auto        # auto: only over a drone; always; never
 
 notes:
-  note_cost_s: 0.12   # the price of one more note; 0.05 writes out ornaments, 0.2 leaves a skeleton
+  note_cost_s: 0.125  # the price of one more note; 0.05 writes out ornaments, 0.2 leaves a skeleton
   shortest_s: 0.08
   dip_db: 8           # a dip in loudness this deep separates two notes of one pitch
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from tercio.corpus import Corpus, Recording, printable, scan
+from tercio.corpus import Corpus, printable, scan
 from tercio.errors import InputError, SettingsError
 from tercio.formats.audio import probe
 from tercio.formats.notes import read_notes
@@ -18,6 +18,12 @@ from tercio.steps.queries import check_query, read_query
 
 _READERS = {"audio": probe, "f0": read_pitch, "notes": read_notes, "tonic": read_tonic}
 _PATIENCE_S = 120
+
+
+class _File(NamedTuple):
+    name: str
+    path: str  # for messages
+    role: str
 
 
 def check(corpus: Path, overrides: Mapping[str, Any]) -> int:
@@ -36,13 +42,12 @@ def check(corpus: Path, overrides: Mapping[str, Any]) -> int:
         problems.append(str(error))
     cautions += more
 
-    def examine(file: Any) -> tuple[Outcome, list[str]]:
-        return Outcome(), attempt(_read, corpus / file.files[next(iter(file.files))], *file.files, listed, settings)[1]
+    def examine(file: _File) -> tuple[Outcome, list[str]]:
+        return Outcome(), attempt(_read, corpus / file.name, file.role, listed, settings)[1]
 
     with Worker(examine) as worker:
-        for each in _single_files(listed):
-            result = worker.run(each, _PATIENCE_S)  # type: ignore[arg-type]
-            folder = each.name.removesuffix(Path(each.name).name)
+        for file in _files(listed):
+            result, folder = worker.run(file, _PATIENCE_S), file.path.removesuffix(Path(file.path).name)
             cautions += [folder + text for text in result.warnings]
             problems += [folder + result.error.removeprefix(folder)] if result.error else []
     for kind, texts in (("Warning", cautions), ("Problem", problems)):
@@ -52,13 +57,7 @@ def check(corpus: Path, overrides: Mapping[str, Any]) -> int:
     return status or int(bool(problems))
 
 
-class _File(Recording):
-    @property
-    def path(self) -> str:
-        return self.name
-
-
-def _single_files(listed: Corpus) -> list[Recording]:
+def _files(listed: Corpus) -> list[_File]:
     named = [(role, name) for each in listed.recordings for role, name in each.files.items()]
     named += [
         (role if role == "audio" else f"query.{role}", name)
@@ -66,7 +65,7 @@ def _single_files(listed: Corpus) -> list[Recording]:
         for role, name in each.files.items()
     ]
     named += [("ratings", listed.ratings)] if listed.ratings else []
-    return [_File(printable(name), {role: name}) for role, name in dict.fromkeys(named)]
+    return [_File(name, printable(name), role) for role, name in dict.fromkeys(named)]
 
 
 def _read(path: Path, role: str, listed: Corpus, settings: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ from tercio.melody import FRAME_S, Notes, bridge, frames, hz_to_midi, runs
 
 _LEVEL_STEP = 0.1  # semitones between the pitches that are tried for a note
 _WORST_ERROR = 1.5  # semitones; a scoop or a wrong octave costs no more than this
-_GLIDE_SEMITONES_PER_S = 50.0
+_GLIDE_SEMITONES_PER_S = 90.0
 _MELISMATIC_WOBBLE = 0.2
 _LEAST_PRICE = 0.4
 _DIP_REACH = frames(0.08)
@@ -19,7 +19,7 @@ def transcribe(
     f0_hz: np.ndarray,
     loudness_db: np.ndarray | None = None,
     *,
-    note_cost_s: float = 0.12,
+    note_cost_s: float = 0.125,
     shortest_s: float = 0.08,
     dip_db: float = 8.0,
 ) -> Notes:

@@ -36,7 +36,7 @@ def propose(samples: np.ndarray, plain: trackers.Track, range_hz: tuple[float, f
     voice = 2 * without_steady_tones(samples)
     tracks = [trackers.swift(voice, range_hz), plain]
     silent = (np.zeros_like(tracks[0][0]), np.zeros_like(tracks[0][0]))
-    tracks.append(trackers.melodia(voice, range_hz, steps_per_frame=1) if trackers.has_essentia() else silent)
+    tracks.append(trackers.melodia(voice, range_hz, is_quick=True) if trackers.has_essentia() else silent)
     f0_hz, confidence = (np.stack(columns, axis=1) for columns in zip(*tracks))
     bins = np.rint(f0_hz[:, :, None] * _HARMONICS * _WINDOW / SAMPLE_RATE_HZ).astype(int)
     rows, within = np.arange(len(bins))[:, None, None], np.minimum(bins, _WINDOW // 2)

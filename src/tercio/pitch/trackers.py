@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import soxr
 
 from tercio.errors import SettingsError
 from tercio.melody import FRAME_S, FRAME_SAMPLES, SAMPLE_RATE_HZ, on_frames
@@ -16,6 +17,7 @@ from tercio.pitch.frames import frame_count
 VOICED = 0.5
 VOICE_RANGE_HZ = (55.0, 1400.0)
 _SHORTEST_SAMPLES = 4096
+_PUBLISHED_RATE_HZ = 44_100
 
 Track = tuple[np.ndarray, np.ndarray]
 
@@ -55,20 +57,19 @@ def swift(samples: np.ndarray, range_hz: tuple[float, float] = VOICE_RANGE_HZ) -
     return on_frames(result.timestamps, result.pitch_hz, count), confidence
 
 
-def melodia(samples: np.ndarray, range_hz: tuple[float, float] = VOICE_RANGE_HZ, steps_per_frame: int = 2) -> Track:
-    """Salamon and Gómez's predominant melody, from essentia, with its usual window of 46 ms."""
+def melodia(samples: np.ndarray, range_hz: tuple[float, float] = VOICE_RANGE_HZ, *, is_quick: bool = False) -> Track:
+    """Salamon and Gómez's predominant melody, from essentia. ``is_quick`` takes coarser steps, at a fifth of the cost."""
     essentia, count = essentia_algorithms(), frame_count(len(samples))
     if not samples.any():
         return np.zeros(count), np.zeros(count)
+    rate_hz, window, hop = (SAMPLE_RATE_HZ, 768, FRAME_SAMPLES) if is_quick else (_PUBLISHED_RATE_HZ, 2048, 128)
     extract = essentia.PredominantPitchMelodia(
-        sampleRate=SAMPLE_RATE_HZ,
-        frameSize=768,
-        hopSize=FRAME_SAMPLES // steps_per_frame,
-        minFrequency=range_hz[0],
-        maxFrequency=range_hz[1],
+        sampleRate=rate_hz, frameSize=window, hopSize=hop, minFrequency=range_hz[0], maxFrequency=range_hz[1]
     )
-    f0_hz, _ = extract(essentia.EqualLoudness(sampleRate=SAMPLE_RATE_HZ)(_padded(samples)))
-    f0_hz = np.pad(f0_hz[::steps_per_frame], (0, count))[:count].astype(np.float64)
+    # The equal-loudness filter accepts 16 kHz too, but Melodia then loses much of a low voice.
+    weighted = essentia.EqualLoudness()(soxr.resample(_padded(samples), SAMPLE_RATE_HZ, _PUBLISHED_RATE_HZ))
+    f0_hz, _ = extract(soxr.resample(weighted, _PUBLISHED_RATE_HZ, rate_hz) if is_quick else weighted)
+    f0_hz = on_frames(np.arange(len(f0_hz)) * hop / rate_hz, f0_hz, count)
     return f0_hz, (f0_hz > 0).astype(np.float64)
 
 

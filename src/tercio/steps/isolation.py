@@ -8,14 +8,18 @@ import traceback
 import warnings
 from collections.abc import Callable
 from multiprocessing.connection import Connection
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from tercio.errors import InputError, InputWarning, TercioError
-from tercio.plan import Item
 from tercio.processes import end_with_parent
 from tercio.steps import Outcome
 
-Work = Callable[[Item], tuple[Outcome, list[str]]]
+Work = Callable[[Any], tuple[Outcome, list[str]]]
+
+
+class Item(Protocol):
+    @property
+    def path(self) -> str: ...
 
 
 class Result(NamedTuple):

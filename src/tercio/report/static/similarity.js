@@ -38,7 +38,7 @@ function heatMap(names, order, measures) {
     matrix = measures[measure];
     const [low, high] = extent(matrix.flatMap((line, a) => line.filter((value, b) => a !== b && value >= 0))), pen = canvas.getContext("2d");
     order.forEach((a, top) => order.forEach((b, left) => {
-      const far = Math.max((matrix[a][b] - low) / (high - low || 1), 0);
+      const far = a === b ? 0 : 0.15 + (0.85 * (matrix[a][b] - low)) / (high - low || 1);
       pen.fillStyle = matrix[a][b] < 0 ? "#ccc" : `hsl(203 70% ${18 + 79 * far}%)`;
       pen.fillRect(left, top, 1, 1);
     }));
