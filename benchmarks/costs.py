@@ -60,7 +60,7 @@ def length(where: Places) -> None:
             f"`{source}`, {minutes} min in one", cold(where, concert(where, source, minutes), FEATURE_STAGES)
         )
 
-    rows = [row("makam", 20), row("accompanied", 20), row("accompanied", 180)]
+    rows = [row("accompanied", 180), row("accompanied", 20), row("makam", 20)]
     show(["CPU s per minute", *FEATURE_STEPS, "all", "Largest job, MB"], rows)
 
 

@@ -73,12 +73,16 @@ def _merit(each: Stretches, strength: np.ndarray, same_within: float) -> np.ndar
     ends = (strength[each.first] + strength[each.last]) / 2
     inside = np.array([strength[first + 1 : last].max(initial=0) for first, last in zip(each.first, each.last)])
     form = ends - _INSIDE_WEIGHT * inside
-    # Of the stretches that cover one repeat, only the best-formed speaks for it.
-    claim = likeness * (1 + form[others])
-    overlap = (each.first[others][:, :, None] < each.last[others][:, None]) & (
-        each.first[others][:, None] < each.last[others][:, :, None]
-    )
-    votes = likeness * ~(overlap & (claim[:, None] > claim[:, :, None])).any(axis=2)
+    votes = likeness.copy()
+    for rows in np.array_split(np.arange(len(others)), len(others) // 4096 + 1):
+        # Of the stretches that cover one repeat, only the best-formed speaks for it.
+        first, last, claim = (
+            each.first[others[rows]],
+            each.last[others[rows]],
+            likeness[rows] * (1 + form[others[rows]]),
+        )
+        overlap = (first[:, :, None] < last[:, None]) & (first[:, None] < last[:, :, None])
+        votes[rows] *= ~(overlap & (claim[:, None] > claim[:, :, None])).any(axis=2)
     shared_form = (form + np.sum(votes * form[others], axis=1)) / (1 + votes.sum(axis=1))
     return (form + 2 * shared_form) / 3 + _REPEAT_WEIGHT * likeness.max(axis=1)
 

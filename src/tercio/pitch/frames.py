@@ -41,8 +41,8 @@ def in_blocks(signal: Signal, analyse: Callable[[np.ndarray, slice], Features]) 
         first = (number * BLOCK_SAMPLES - own.start) // FRAME_SAMPLES
         features = analyse(samples, slice(first, first + frame_count(len(samples))))
         own_frames = slice(own.start // FRAME_SAMPLES, own.stop // FRAME_SAMPLES)
-        parts.append({name: values[own_frames] for name, values in features.items()})
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        parts.append({name: values[own_frames].copy() for name, values in features.items()})
+    return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
 
 
 def excerpts(signal: Signal, count: int, duration_s: float) -> list[np.ndarray]:

@@ -1,5 +1,7 @@
 """The voice in a mix: three trackers propose a pitch for each frame, and the most voice-like wins, if any is."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import ndimage, special
 
@@ -98,7 +100,7 @@ def _nearby_mean(values: np.ndarray, weights: np.ndarray, window_s: float) -> np
     return (smooth(values * weights) + 0.01 * overall) / (smooth(weights) + 0.01)
 
 
-def _evidence(proposals: Features) -> list[Features]:
+def _evidence(proposals: Features) -> Iterator[Features]:
     """For each tracker, what speaks for its pitch being a voice."""
     midi = np.nan_to_num(hz_to_midi(proposals["f0_hz"]))
     confidence = proposals["confidence"].astype(np.float64)
@@ -109,10 +111,9 @@ def _evidence(proposals: Features) -> list[Features]:
     register = _nearby_mean(midi[:, 0], surely, 4.0)
     usual_db = {name: _nearby_mean(proposals[name][:, 0], surely, 20.0) for name in ("level_db", "upper_db")}
     activity = ndimage.uniform_filter1d(surely, frames(1.0)) / (np.mean(surely) + 1e-3)
-    views = []
     for view in range(3):
         agrees = np.abs(midi - midi[:, view, None]) < 0.7
-        views.append(
+        yield (
             {
                 "enhanced": agrees[:, 0] * confidence[:, 0],
                 "plain": agrees[:, 1] * confidence[:, 1],
@@ -128,7 +129,6 @@ def _evidence(proposals: Features) -> list[Features]:
                 "glide": np.log(np.clip(ndimage.uniform_filter1d(proposals["glide"], frames(0.6)), 0.005, 0.08) / 0.08),
             }
         )
-    return views
 
 
 def fuse(proposals: Features) -> trackers.Track:

@@ -58,7 +58,7 @@ def swift(samples: np.ndarray, range_hz: tuple[float, float] = VOICE_RANGE_HZ) -
 
 
 def melodia(samples: np.ndarray, range_hz: tuple[float, float] = VOICE_RANGE_HZ, *, is_quick: bool = False) -> Track:
-    """Salamon and Gómez's predominant melody, from essentia. ``is_quick`` takes coarser steps, at a fifth of the cost."""
+    """Salamon and Gómez's predominant melody, from essentia. ``is_quick`` is coarser, at a fifth of the cost."""
     essentia, count = essentia_algorithms(), frame_count(len(samples))
     if not samples.any():
         return np.zeros(count), np.zeros(count)

@@ -54,16 +54,19 @@ def sung_in_mix(probability: np.ndarray, proposals: Features) -> np.ndarray:
     guess = np.sqrt(smooth(probability, 1.0) * smooth(glide, 1.0)) > 0.1
     guess |= smooth(probability, 1.0) > 0.7  # a voice as steady as an instrument
     if min(guess.sum(), (~guess).sum()) > frames(0.5):
-        restlessness = np.log(smooth(np.abs(bands_db - np.roll(bands_db, 5, axis=0)), 0.5) + 0.1)
-        cues = np.c_[ndimage.uniform_filter1d(bands_db, frames(0.3), axis=0), restlessness]
-        cues = np.column_stack([cues, *(smooth(cue, 0.3).astype(np.float32) for cue in (probability, glide))])
+        cues = np.empty((len(guess), 2 * bands_db.shape[1] + 2), dtype=np.float32)
+        for band, level_db in enumerate(bands_db.T):  # one at a time, for the sake of memory on long recordings
+            cues[:, 2 * band] = ndimage.uniform_filter1d(level_db, frames(0.3))
+            cues[:, 2 * band + 1] = np.log(smooth(np.abs(level_db - np.roll(level_db, 5)), 0.5) + 0.1)
+        cues[:, -2], cues[:, -1] = smooth(probability, 0.3), smooth(glide, 0.3)
         guess = smooth(_discriminate(cues, guess), 0.7) > 0.35
     return drop_short(bridge(guess | drop_short(probability > 0.9, frames(0.2)), frames(0.5)), frames(0.3))
 
 
 def _discriminate(cues: np.ndarray, is_sung: np.ndarray) -> np.ndarray:
     """Fisher's linear discriminant, with a little shrinkage: the probability that each row is sung."""
-    sung, other = cues[is_sung][::3], cues[~is_sung][::3]
+    step = max(3, len(cues) // 50_000)
+    sung, other = cues[np.flatnonzero(is_sung)[::step]], cues[np.flatnonzero(~is_sung)[::step]]
     scatter = 0.6 * np.cov(sung.T) + 0.4 * np.cov(other.T)
     scatter += (0.05 * np.trace(scatter) / len(scatter) + 1e-9) * np.eye(len(scatter))
     weights = np.linalg.solve(scatter, sung.mean(axis=0) - other.mean(axis=0)).astype(np.float32)
