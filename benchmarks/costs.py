@@ -81,13 +81,17 @@ def fixed(where: Places) -> None:
     for name in ("dutch", "exam"):
         done = cold(where, name)
         rows.append((f"`{name}`, everything: CPU s a recording", done.cpu_s / len(done.table("recordings"))))
+    show(["Workflow", "Figure"], rows)
+
+
+def adding(where: Places) -> None:
     first = cold(where, copies(where, 200))
     shutil.copy(extra := min(where.corpus("exam").glob("*.f0.csv")), where.scratch / "made-200")
     second = run(where.scratch / "made-200", first.results)
     (where.scratch / "made-200" / extra.name).unlink()
     show(
         ["Workflow", "Figure"],
-        [*rows, ("Adding one recording to 200: share of a cold run's CPU", second.cpu_s / first.cpu_s)],
+        [("Adding one recording to 200: share of a cold run's CPU", second.cpu_s / first.cpu_s)],
     )
 
 
@@ -111,7 +115,7 @@ def many(where: Places) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (features, length, fixed, many)}
+    parts = {part.__name__: part for part in (features, length, fixed, adding, many)}
     chosen = places(__doc__, list(parts))
     for part_name in chosen.parts:
         parts[part_name](chosen)

@@ -1,17 +1,20 @@
-"""Everything on carnatic, motifs on 3 and 10 times as much, and a projection to the 2014 study's size."""
+"""The workflow on 1, 3 and 10 times carnatic, and a projection to the 2014 study's size."""
 
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import Places, places, run, show
+from common import Places, Run, places, show, tercio
 
 from tercio.formats.pitch import read_pitch
 from tercio.melody import FRAME_S, hz_to_midi, on_frames
 
 STUDY_HOURS = 365
+# The search grows fastest, so the larger runs are spent on it alone.
+SEARCH_ONLY = ["--only", "motifs", "--", "--until", "tabulate_matches", "list_recordings"]
 
 
 def multiplied(where: Places, times: int) -> Path:
@@ -43,7 +46,9 @@ def main() -> None:
     where, overall, steps = places(__doc__, ["1", "3", "10"]), [], {}
     for times in map(int, where.parts):
         shutil.rmtree(results := where.scratch / f"scale-{times}", ignore_errors=True)
-        done = run(multiplied(where, times), results, "motifs" if times > 1 else "")
+        done = Run(
+            results, *tercio("run", multiplied(where, times), "-o", results, "--cores", 2, *SEARCH_ONLY * (times > 1))
+        )
         hours, pruning = (
             done.table("recordings").duration_s.sum() / 3600,
             json.loads((results / "pruning.json").read_text()),
@@ -51,6 +56,7 @@ def main() -> None:
         steps[hours] = cpu_s = done.step_cpu_s()
         comparisons = sum(sum(counts.values()) for counts in pruning.values())
         ns = 1e9 * (cpu_s["seeds"] + cpu_s["search"]) / comparisons
+        print(times, cpu_s, ns, done, file=sys.stderr)
         overall.append((f"{times}", f"{hours:.1f}", done.wall_s / 60, f"{comparisons:.2e}", ns, done.peak_mb))
     show(["Times", "Hours", "Minutes on two cores", "Comparisons", "CPU ns each", "Largest job, MB"], overall)
     if len(steps) > 1:

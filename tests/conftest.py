@@ -1,9 +1,12 @@
-import os
+import fcntl
+import shutil
 from pathlib import Path
 
 import pytest
-from helpers import DEMO, run
+from helpers import DEMO, ROOT, run
 from hypothesis import HealthCheck, settings
+
+from tercio.store import digest, key_of
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, max_examples=80, suppress_health_check=list(HealthCheck)
@@ -12,17 +15,17 @@ settings.load_profile("quick")
 
 
 @pytest.fixture(scope="session")
-def demo_results(tmp_path_factory):
-    """A whole run on the committed demo. Test processes share it: a second run waits, then finds nothing to do."""
-    from tercio.processes import hold_lock
-
-    base = tmp_path_factory.getbasetemp()
-    folder = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
-    if (child := os.fork()) == 0:
-        hold_lock(folder / "demo.lock", patience_s=900)
-        os._exit(run(DEMO, folder / "demo", check=False).returncode)
-    assert os.waitpid(child, 0)[1] == 0
-    return folder / "demo"
+def demo_results(pytestconfig):
+    """A whole run on the committed demo, shared by test processes and kept until the code changes."""
+    sources = [path for name in ("src", "config", "rules") for path in sorted((ROOT / name).rglob("*.*"))]
+    code = key_of([digest(path) for path in sources if path.is_file() and path.suffix != ".pyc"])
+    folder = pytestconfig.cache.mkdir("demo")
+    with (folder / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        for stale in set(folder.glob("*/")) - {folder / code}:
+            shutil.rmtree(stale)
+        run(DEMO, folder / code)
+    return folder / code
 
 
 @pytest.fixture

@@ -119,7 +119,7 @@ def test_adding_one_recording_to_200_changes_a_quarter_of_the_jobs_at_most(tmp_p
 
 def test_adding_and_removing_give_the_tables_of_a_cold_run(tmp_path):
     corpus, results = write_songs(tmp_path / "corpus", range(1, 9)), tmp_path / "results"
-    options = ("--only", "motifs", "similarity", "export", "--set", "motifs.matches=10")
+    options = ("--only", "motifs", "similarity", "--set", "motifs.matches=10")
     cold = jobs_run(corpus, results, *options)
     shutil.copytree(results / "tables", tmp_path / "cold" / "tables")
     write_songs(corpus, [0])

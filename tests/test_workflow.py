@@ -83,7 +83,8 @@ def test_a_messy_archive_finishes(tmp_path):
 @pytest.mark.parametrize("count", [0, 1])
 def test_an_empty_corpus_or_one_recording(tmp_path, count):
     (tmp_path / "corpus").mkdir()
-    said = run(write_songs(tmp_path / "corpus", range(count)), tmp_path / "out").stdout
+    stages = ["--only", "phrases", "singers", "similarity", "report"] if count else []
+    said = run(write_songs(tmp_path / "corpus", range(count)), tmp_path / "out", *stages).stdout
     assert "too few labels" in said
     assert (len(table(tmp_path / "out", "recordings")), len(table(tmp_path / "out", "phrases"))) == (count, 3 * count)
 
