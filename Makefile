@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CORES ?= all
 
-.PHONY: demo test lint test-slurm
+.PHONY: demo test lint test-slow test-slurm
 
 demo: .venv/.product
 	$(BIN)/tercio run corpus/demo -o results --cores $(CORES)
@@ -16,6 +16,9 @@ lint: .venv/.tests
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile rules
 	folder=$$(mktemp -d) && $(BIN)/snakemake --lint --config results=$$folder; status=$$?; rm -r $$folder; exit $$status
+
+test-slow: .venv/.tests
+	$(BIN)/pytest -m slow
 
 # Needs root, and Debian's slurm-wlm, munge and iproute2.
 test-slurm: .venv/.tests

@@ -103,7 +103,9 @@ def test_no_singing(tmp_path, samples, accompanied):
     assert not found.is_sung.any()
 
 
-@pytest.mark.parametrize("method", ["pyin", "fusion", pytest.param("melodia", marks=needs_essentia)])
+@pytest.mark.parametrize(
+    "method", [pytest.param("pyin", marks=pytest.mark.slow), "fusion", pytest.param("melodia", marks=needs_essentia)]
+)
 def test_other_trackers(method):
     f0_hz = extract_melody(listen(DEMO / "song2-voice4.opus")[1][:96_000], method=method).f0_hz
     assert melody_scores(read_pitch(DEMO / "song2-voice4.ref.f0.csv")[:600], f0_hz)["overall_accuracy"] > 0.7

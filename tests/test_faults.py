@@ -69,6 +69,7 @@ def test_a_second_live_run_is_refused(unbroken, tmp_path):
     assert (second.returncode, "another run" in second.stderr, process.returncode) == (2, True, 0)
 
 
+@pytest.mark.slow
 def test_a_full_disk_stops_the_run_and_fails_no_recording(unbroken, tmp_path):
     corpus = shutil.copytree(unbroken[0], tmp_path / "corpus")
     (corpus / "long.notes.csv").write_text("onset_s,duration_s,midi\n0,1,60\n3000,1,62\n")
@@ -141,6 +142,7 @@ def test_a_crash_or_a_hang_fails_one_item():
     )
 
 
+@pytest.mark.slow
 def test_a_failure_is_retried_only_when_the_settings_change(unbroken, tmp_path):
     def statuses(*arguments):
         said = run(unbroken[0], tmp_path, "--only", "pitch", *arguments).stdout

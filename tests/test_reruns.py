@@ -63,6 +63,7 @@ def test_a_search_setting_reruns_the_search_alone(archive):
     assert table(results, "motif_matches")["rank"].max() > 3
 
 
+@pytest.mark.slow
 def test_a_new_query_or_corrected_notes_leave_the_rest_alone(archive):
     corpus, results = archive
     (corpus / "queries" / "second.txt").write_text("C4 E4 D4 G4")
@@ -80,6 +81,7 @@ def test_a_new_query_or_corrected_notes_leave_the_rest_alone(archive):
         ("220", "230", {"search", "match_table", "families"}),
     ],
 )
+@pytest.mark.slow
 def test_a_metadata_cell_reruns_what_reads_it(archive, old, new, steps):
     corpus, results = archive
     (corpus / "metadata.csv").write_text((corpus / "metadata.csv").read_text().replace(old, new))
@@ -117,6 +119,7 @@ def test_adding_one_recording_to_200_changes_a_quarter_of_the_jobs_at_most(tmp_p
     assert len(rerun) <= len(before) / 4
 
 
+@pytest.mark.slow
 def test_adding_and_removing_give_the_tables_of_a_cold_run(tmp_path):
     corpus, results = write_songs(tmp_path / "corpus", range(1, 9)), tmp_path / "results"
     options = ("--only", "motifs", "similarity", "--set", "motifs.matches=10")

@@ -81,6 +81,7 @@ def test_a_messy_archive_finishes(tmp_path):
 
 
 @pytest.mark.parametrize("count", [0, 1])
+@pytest.mark.slow
 def test_an_empty_corpus_or_one_recording(tmp_path, count):
     (tmp_path / "corpus").mkdir()
     stages = ["--only", "phrases", "singers", "similarity", "report"] if count else []
@@ -102,6 +103,7 @@ def test_bad_commands_exit_with_2(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_experiments_and_the_mantel_test_change_only_the_metrics(tmp_path):
     corpus, names = tmp_path / "corpus", ["song1-voice1", "song2-voice3", "song2-voice4"]
     corpus.mkdir()

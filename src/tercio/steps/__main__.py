@@ -8,17 +8,12 @@ from pathlib import Path
 
 from tercio.errors import TercioError
 
-# Arrow imports pandas whenever it can, which would be a fifth of a short job.
-_STEPS_WITH_PANDAS = ("metrics", "report", "scores", "phrases", "singers", "singer_scores")
-
 
 def main() -> int:
     # A job has one core. One thread also keeps sums in one order, so results do not depend on the machine.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"):
         os.environ[variable] = "1"
     gc.set_threshold(50_000)  # imports make many objects and no garbage
-    if sys.argv[1].partition("/")[0] not in _STEPS_WITH_PANDAS:
-        sys.modules["pandas"] = None  # type: ignore[assignment]
     from tercio.plan import Plan
     from tercio.processes import end_with_parent
     from tercio.steps.runner import run_job
