@@ -31,7 +31,7 @@ VIEWS.queries = async (number = "0") => {
     const work = byName.get(hit.recording).work, shift = `${hit.transposition >= 0 ? "+" : "−"}${Math.abs(hit.transposition).toFixed(1)} semitones`;
     return el("article", { class: "card" },
       el("h3", {}, `${hit.rank}. `, link(hit.recording, hit.start_s, hit.end_s)),
-      note(player.button(hit.recording, hit.start_s, hit.end_s), ` score ${hit.score.toFixed(2)} · ${shift}${work ? ` · ${work}` : ""}`),
+      note(player.button(hit.recording, hit.start_s, hit.end_s), ` score ${hit.score.toFixed(2)} · ${shift}`, work && [el("br"), work]),
       alignmentPlot(query, hit));
   };
   return [
