@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +55,6 @@ def main() -> None:
         steps[hours] = cpu_s = done.step_cpu_s()
         comparisons = sum(sum(counts.values()) for counts in pruning.values())
         ns = 1e9 * (cpu_s["seeds"] + cpu_s["search"]) / comparisons
-        print(times, cpu_s, ns, done, file=sys.stderr)
         overall.append((f"{times}", f"{hours:.1f}", done.wall_s / 60, f"{comparisons:.2e}", ns, done.peak_mb))
     show(["Times", "Hours", "Minutes on two cores", "Comparisons", "CPU ns each", "Largest job, MB"], overall)
     if len(steps) > 1:
