@@ -111,12 +111,6 @@ def render(notes: Notes, count: int | None = None) -> np.ndarray:
     return f0_hz
 
 
-def sample_notes(notes: Notes, count: int) -> np.ndarray:
-    """The MIDI pitch at ``count`` even steps of sung time, rests left out."""
-    ends_s = np.cumsum(notes.duration_s)
-    return notes.midi[np.searchsorted(ends_s, (np.arange(count) + 0.5) / count * ends_s[-1])]
-
-
 def letters(index: int) -> str:
     """A, B, ... Z, AA, AB, ... for 0, 1, ..."""
     return (letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

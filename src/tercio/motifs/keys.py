@@ -20,10 +20,6 @@ def key_of(cents: np.ndarray, tonic_cents: float | None) -> Key:
     return Key(np.rint(1000 * smooth), tonic_cents)
 
 
-def most_sung_cents(cents: np.ndarray) -> float:
-    return float(np.argmax(key_of(cents, None).profile) * _BIN_CENTS)
-
-
 def transposition_cents(source: Key, target: Key) -> int:
     """The shift that best lays one pitch profile on the other. Between two tonics, only the octave is free."""
     ours, theirs = np.flatnonzero(source.profile), np.flatnonzero(target.profile)
