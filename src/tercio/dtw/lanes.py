@@ -1,4 +1,4 @@
-"""Explicit SIMD for Numba: a value that holds 32 floats, one per lane.
+"""Explicit SIMD for Numba: a value that holds 32 numbers, one per lane.
 
 Numba does not vectorise the DTW recurrence by itself. LLVM lowers these vectors to whatever the CPU
 has. Loads and stores are not bounds-checked: callers pad their arrays.
@@ -10,6 +10,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 32
@@ -46,7 +47,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """``array[index : index + 32]``."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, array, args[0], args[1], LANES), align=4)
+        return builder.load(_address(context, builder, array, args[0], args[1], LANES), align=2)
 
     return Lanes(array.dtype)(array, types.intp), emit
 
@@ -57,7 +58,7 @@ def load_groups(_: Any, array: Any, starts: Any, offset: Any) -> Any:
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         indices = [builder.add(builder.extract_value(args[1], part), args[2]) for part in range(GROUPS_PER_VECTOR)]
-        runs = [builder.load(_address(context, builder, array, args[0], index, GROUP), align=4) for index in indices]
+        runs = [builder.load(_address(context, builder, array, args[0], index, GROUP), align=2) for index in indices]
         while len(runs) > 1:
             order = list(range(2 * runs[0].type.count))
             runs = [_shuffle(builder, first, second, order) for first, second in zip(runs[::2], runs[1::2])]
@@ -67,11 +68,24 @@ def load_groups(_: Any, array: Any, starts: Any, offset: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to bring ``array[index]`` into the cache."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
+        address = builder.bitcast(_address(context, builder, array, args[0], args[1], 1), cgutils.voidptr_t)
+        signature = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
+        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+        builder.call(function, [address, _INT32(0), _INT32(3), _INT32(1)])
+
+    return types.none(array, types.intp), emit
+
+
+@intrinsic
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     """``array[index : index + 32] = lanes``."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, array, args[0], args[1], LANES), align=4)
+        builder.store(args[2], _address(context, builder, array, args[0], args[1], LANES), align=2)
 
     return types.none(array, types.intp, Lanes(array.dtype)), emit
 
@@ -87,6 +101,24 @@ def splat(_: Any, array: Any, value: Any) -> Any:
     return Lanes(array.dtype)(array, array.dtype), emit
 
 
+@intrinsic
+def transpose_eight(_: Any, array: Any, index: Any) -> Any:
+    """Of eight vectors in a row, swap the number of the vector with the place in each group of lanes."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
+        indices = [builder.add(args[1], args[1].type(row * LANES)) for row in range(GROUP)]
+        addresses = [_address(context, builder, array, args[0], at, LANES) for at in indices]
+        rows, half = [builder.load(address, align=2) for address in addresses], GROUP // 2
+        zipped = [lane - lane % GROUP + lane % GROUP // 2 + lane % 2 * LANES for lane in range(LANES)]
+        for _ in range(3):
+            pairs = zip(rows[:half], rows[half:])
+            rows = [_shuffle(builder, *pair, [at + side for at in zipped]) for pair in pairs for side in (0, half)]
+        for row, address in zip(rows, addresses):
+            builder.store(row, address, align=2)
+
+    return types.none(array, types.intp), emit
+
+
 def _pick_by_bits(comparison: str) -> Any:
     """Floats order as their bits do unless both are negative, and integer comparisons are quicker."""
 
@@ -94,7 +126,8 @@ def _pick_by_bits(comparison: str) -> Any:
         def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
             integers = ir.VectorType(ir.IntType(first.dtype.bitwidth), LANES)
             a, b = (builder.bitcast(arg, integers) for arg in args)
-            return builder.bitcast(builder.select(builder.icmp_signed(comparison, a, b), a, b), args[0].type)
+            compare = builder.icmp_signed if first.dtype in types.real_domain else builder.icmp_unsigned
+            return builder.bitcast(builder.select(compare(comparison, a, b), a, b), args[0].type)
 
         return first(first, second), emit
 
@@ -120,7 +153,8 @@ def at_most(_: Any, lanes: Any, limit: Any) -> Any:
     """An integer whose bit ``i`` says whether lane ``i`` is within the limit."""
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        return builder.zext(builder.bitcast(builder.fcmp_ordered("<=", *args), _INT32), ir.IntType(64))
+        compare = builder.fcmp_ordered if lanes.dtype in types.real_domain else builder.icmp_unsigned
+        return builder.zext(builder.bitcast(compare("<=", *args), _INT32), ir.IntType(64))
 
     return types.int64(lanes, limit), emit
 
@@ -136,16 +170,17 @@ def lowest_bit(_: Any, mask: Any) -> Any:
 
 
 def _define(symbol: Callable[[Any, Any], Any], instruction: str) -> None:
-    # No fused multiply-add: every CPU must round alike, or tables would depend on the node.
+    # No fused multiply-add: every CPU must round alike, or tables would depend on the node. Integers wrap around.
     @intrinsic
     def apply(_: Any, first: Any, second: Any) -> Any:
-        return first(first, second), lambda _, builder, __, args: getattr(builder, instruction)(*args)
+        name = f"f{instruction}" if first.dtype in types.real_domain else instruction
+        return first(first, second), lambda _, builder, __, args: getattr(builder, name)(*args)
 
     @overload(symbol, strict=False)
     def for_lanes(first: Any, second: Any) -> Any:
         return (lambda first, second: apply(first, second)) if isinstance(first, Lanes) else None
 
 
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
+_define(operator.add, "add")
+_define(operator.sub, "sub")
+_define(operator.mul, "mul")

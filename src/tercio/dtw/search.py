@@ -3,11 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 
-from tercio.dtw.cascade import CHUNK, Workspace, new_workspace, scan, set_query, widened
-from tercio.dtw.haystack import CENTRE_MEAN, SUMMARY_ROWS, Haystack, envelope
-from tercio.dtw.lanes import GROUP, LANES, load, splat, store
+from tercio.dtw.cascade import scan, widened
+from tercio.dtw.haystack import CLOSED, LEAST, MIDDLE, SUMMARY_ROWS, Haystack
+from tercio.dtw.lanes import GROUP, LANES, at_most, load, lowest_bit, splat
+from tercio.dtw.levels import TOP, capped_sum, gap_between, high_product, least_lane
 from tercio.dtw.warp import window_distances
+from tercio.dtw.workspace import CHUNK, Workspace, new_workspace, set_query
 from tercio.jit import kernel
 
 _STRETCH = GROUP * LANES  # the guess at a threshold takes one window from each stretch of this many
@@ -87,27 +90,22 @@ def _safe_limit(hay: Haystack, windows: np.ndarray, distances: np.ndarray, known
 @kernel
 def _likeliest(hay: Haystack, work: Workspace, first: int, last: int, windows: np.ndarray, gaps: np.ndarray) -> int:
     """For each stretch, the window whose block means are nearest to the query's, and how near."""
-    rows = hay.summaries
-    centres = CENTRE_MEAN * (len(rows) // SUMMARY_ROWS)
-    count, last_group = 0, (last + GROUP - 1) // GROUP
+    rows, columns, blocks = hay.summaries, len(hay.summaries) // SUMMARY_ROWS, work.blocks.shape[1]
+    count, last_group, share = 0, (last + GROUP - 1) // GROUP, splat(rows, TOP // (blocks // 4 + 1))
     for group in range(first // GROUP, last_group, LANES):
-        total = splat(rows, 0.0)
-        for block in range(work.means.shape[1]):
-            difference = load(rows, centres + group + block) - splat(rows, work.means[0, block])
-            total = total + difference * difference
-        store(work.row, 0, total)
-        bits, is_open, least = work.row.view(np.int32), hay.open_bits[group:], 0x7F800000  # infinity
-        for lane in range(min(LANES, last_group - group)):  # the lane rides in the lowest bits, to spare a branch
-            least = min(least, bits[lane] & -LANES | lane if is_open[lane] else least)
-        bits[0] = least
-        windows[count], gaps[count] = (group + least % LANES) * GROUP, work.row[0]
-        count += 1
+        total = load(rows, CLOSED * columns + group)
+        for block in range(blocks):
+            theirs, ours = load(rows, MIDDLE * columns + group + block), splat(rows, work.blocks[LEAST, block])
+            total = capped_sum(total, high_product(gap_between(theirs, theirs, ours, ours), share))
+        least = least_lane(total)
+        windows[count], gaps[count] = (group + lowest_bit(at_most(total, splat(rows, least)))) * GROUP, least
+        count += least < TOP and windows[count] < last
     return count
 
 
 @kernel
 def _itinerary(
-    hay: Haystack, work: Workspace, forms: np.ndarray, low: np.ndarray, high: np.ndarray, legs: Legs, guesses: int
+    hay: Haystack, work: Workspace, forms: np.ndarray, legs: Legs, guesses: int
 ) -> list[tuple[int, int, int]]:
     """The (leg, first, last) ranges to scan: some likely ones to get a tight limit early, then everything."""
     ranges = [(0, 0, 0) for _ in range(0)]
@@ -116,7 +114,7 @@ def _itinerary(
         windows, leg_of = np.empty(room, dtype=np.int64), np.empty(room, dtype=np.int64)
         gaps, size = np.empty(room, dtype=np.float32), 0
         for leg in range(len(legs.form)):
-            set_query(work, forms, low, high, legs.form[leg] * hay.length, legs.shift[leg])
+            set_query(hay, work, forms, legs.form[leg] * hay.length, int64(1), legs.shift[leg])
             added = _likeliest(hay, work, legs.first[leg], legs.last[leg], windows[size:], gaps[size:])
             leg_of[size : size + added] = leg
             size += added
@@ -131,9 +129,9 @@ def _itinerary(
         while first < len(tried):
             leg = leg_of[tried[first]]
             last = first + np.searchsorted(leg_of[tried[first:]], leg + 1)
-            set_query(work, forms, low, high, legs.form[leg] * hay.length, legs.shift[leg])
+            set_query(hay, work, forms, legs.form[leg] * hay.length, int64(1), legs.shift[leg])
             gaps[tried[first:last]] = window_distances(
-                work.query, hay.values, windows[tried[first:last]] + GROUP // 2, hay.band
+                work.query[: hay.length], hay.values, windows[tried[first:last]] + GROUP // 2, hay.band
             )
             first = last
         ranked = tried[np.argsort(gaps[tried])]
@@ -167,10 +165,6 @@ def contenders(
     """
     work = new_workspace(hay, outcomes)
     values = forms.ravel()
-    low, high = np.empty_like(values), np.empty_like(values)
-    for form in range(len(forms)):
-        span = slice(form * hay.length, (form + 1) * hay.length)
-        low[span], high[span] = envelope(values[span], hay.band)
     magnitude = hay.magnitude + np.abs(values).max() + (np.abs(legs.shift).max() if len(legs.shift) else 0.0)
     limit = widened(widened(known[-1], hay.length, magnitude), hay.length, magnitude)
 
@@ -179,13 +173,13 @@ def contenders(
     size, review_at, current_leg, counted_before = 0, LANES * (len(known) + 2), -1, outcomes.copy()
     missing = int(np.count_nonzero(np.isinf(known)))
     guesses = 3 * missing // 2 + 4 if missing else 0
-    for leg, first, last in _itinerary(hay, work, values, low, high, legs, guesses):
+    for leg, first, last in _itinerary(hay, work, values, legs, guesses):
         if leg < 0:  # the guesses are over, and will be compared again
             outcomes[:] = counted_before
             review_at = 0
         else:
             if leg != current_leg:
-                set_query(work, values, low, high, legs.form[leg] * hay.length, legs.shift[leg])
+                set_query(hay, work, values, legs.form[leg] * hay.length, int64(1), legs.shift[leg])
                 current_leg = leg
             found = scan(hay, work, first, last, limit)
             if size + found > len(windows):

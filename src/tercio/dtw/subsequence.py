@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tercio.dtw.cascade import OUTCOMES
+from tercio.dtw.bounds import OUTCOMES
 from tercio.dtw.haystack import build_haystack
 from tercio.dtw.search import Legs, best_apart, contenders
 from tercio.dtw.warp import window_distances

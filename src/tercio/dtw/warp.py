@@ -5,81 +5,56 @@ from typing import Any
 import numpy as np
 from numba import int64
 
-from tercio.dtw.lanes import LANES, at_most, float_lesser, greater, lesser, load, splat, store
+from tercio.dtw.lanes import LANES, at_most, float_lesser, lesser, load, splat, store
 from tercio.jit import inner_kernel, kernel
 
 
 @kernel
 def aligned_zeros(size: int, like: np.ndarray) -> np.ndarray:
     """Zeros that start on a cache line: a vector that straddles two lines takes twice as long."""
-    spare = np.zeros(size + 16, dtype=like.dtype)
+    spare = np.zeros(size + LANES, dtype=like.dtype)
     skip = (-np.int64(spare.ctypes.data) % 64) // spare.itemsize
     return spare[skip : skip + size]
 
 
 @inner_kernel
-def warp_lanes(
-    query: np.ndarray,
-    windows: np.ndarray,
-    band: int,
-    starts: int,
-    rest: np.ndarray,
-    limit: float,
-    alive: int,
-    row: np.ndarray,
-) -> Any:
+def warp_lanes(query: np.ndarray, windows: np.ndarray, band: int, limit: float, alive: int, row: np.ndarray) -> Any:
     """Summed squared differences along the best path with steps (1,0), (1,1), (0,1) and ``|i - j| <= band``.
 
-    ``windows`` holds sample 0 of every lane, then sample 1, and so on. ``rest`` holds, in the same
-    layout, a lower bound on what each path still costs after row ``i``. When no lane in ``alive``
+    ``windows`` holds sample 0 of every lane, then sample 1, and so on. When no lane in ``alive``
     can stay within ``limit``, the work is abandoned and every distance is infinite.
-
-    With ``starts`` above 1, a path may begin at any of that many samples and end at any of as many.
-    That is a lower bound for all of those windows, at little more than the cost of one.
     """
-    length, width = len(query), 2 * band + starts
+    length, width = len(query), 2 * band + 1
     infinity, ceiling = splat(row, np.inf), splat(row, limit)
     for k in range(width + 1):
         store(row, k * LANES, infinity)
-    for start in range(starts):
-        store(row, (band + start) * LANES, splat(row, 0.0))
+    store(row, band * LANES, splat(row, 0.0))
     for i in range(length):
         sample = splat(row, query[i])
         first = max(0, band - i)
         left = least = infinity
         diagonal = load(row, first * LANES)
-        for k in range(first, min(width, length + starts - 1 + band - i)):
+        for k in range(first, min(width, length + band - i)):
             above = load(row, (k + 1) * LANES)
             difference = sample - load(windows, (i + k - band) * LANES)
             left = difference * difference + lesser(left, float_lesser(diagonal, above))
             store(row, k * LANES, left)
             least = lesser(least, left)
             diagonal = above
-        if at_most(least + load(rest, i * LANES), ceiling) & alive == 0:
+        if at_most(least, ceiling) & alive == 0:
             return infinity
-    best = infinity
-    for start in range(starts):
-        best = lesser(best, load(row, (band + start) * LANES))
-    return best
-
-
-@inner_kernel
-def outside_squared(lowest: Any, highest: Any, low: Any, high: Any, zero: Any) -> Any:
-    """The squared gap between the intervals [lowest, highest] and [low, high]."""
-    gap = greater(greater(lowest - high, zero), low - highest)
-    return gap * gap
+    return load(row, band * LANES)
 
 
 @kernel
 def window_distances(query: np.ndarray, series: np.ndarray, starts: np.ndarray, band: int) -> np.ndarray:
     """The distance from the query to the window at each start, in the precision of the series."""
     length = len(query)
-    windows, no_rest = aligned_zeros(length * LANES, series), aligned_zeros(length * LANES, series)
-    row = aligned_zeros((2 * band + 2) * LANES, series)
+    windows, row = aligned_zeros(length * LANES, series), aligned_zeros((2 * band + 2) * LANES, series)
     distances = np.empty(len(starts) + LANES, dtype=series.dtype)
     for first in range(0, len(starts), LANES):
         for lane, start in enumerate(starts[first : first + LANES]):
             for i, value in enumerate(series[start : start + length]):
                 windows[np.uint64(i * LANES + lane)] = value
-        store(distances, first, warp_lanes(query, windows, band, int64(1), no_rest, np.inf, int64(-1), row))
+        store(distances, first, warp_lanes(query, windows, band, np.inf, int64(-1), row))
     return distances[: len(starts)]

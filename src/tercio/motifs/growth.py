@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tercio.dtw.cascade import OUTCOMES
+from tercio.dtw.bounds import OUTCOMES
 from tercio.dtw.haystack import build_haystack
 from tercio.dtw.search import Legs, best_apart, contenders
 from tercio.jit import kernel

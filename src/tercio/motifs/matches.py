@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tercio.dtw.cascade import OUTCOMES, count_outcomes
+from tercio.dtw.bounds import OUTCOMES
+from tercio.dtw.cascade import count_outcomes
 from tercio.dtw.haystack import Haystack
 from tercio.dtw.search import Legs, best_apart, contenders
 from tercio.motifs.contour import PAIRINGS, SCALES, TICKS, Contour, Windowing, resample, scalings, stack
@@ -20,6 +21,7 @@ _SHARE_MARGIN = 1.25
 MATCH = np.dtype(
     [("distance", "f4"), ("target", "i4"), ("begin", "i8"), ("end", "i8"), ("form", "i1"), ("shift_cents", "i2")]
 )
+_RAW = f"V{MATCH.itemsize}"  # NumPy copies these many times as fast as records with fields
 
 
 class Tile(NamedTuple):
@@ -136,10 +138,10 @@ class _TileSearch:
         new["distance"], new["target"] = hits.distance, self.tile.targets[member]
         new["begin"], new["end"] = (ticks[hits.window] - self.tile.offsets[member] for ticks in (hay.begin, hay.end))
         new["form"], new["shift_cents"] = legs.form[hits.leg], legs.shift[hits.leg]
-        merged = np.concatenate((known, new))
+        merged = np.concatenate((known.view(_RAW), new.view(_RAW))).view(MATCH)
         order = np.lexsort((merged["begin"], merged["target"], merged["distance"]))
         # A new one beyond the count is not sure: a better window that overlaps it may have been pruned.
-        return merged[order[(order < len(known)) | (np.arange(len(order)) < count)]]
+        return merged.take(order[(order < len(known)) | (np.arange(len(order)) < count)])
 
 
 def match_windows(line: Contour, matches: np.ndarray, windowing: Windowing) -> np.ndarray:

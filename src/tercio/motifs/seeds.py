@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tercio.dtw.cascade import OUTCOMES, count_outcomes
+from tercio.dtw.bounds import OUTCOMES
+from tercio.dtw.cascade import count_outcomes
 from tercio.dtw.pairs import Sections, closest_pairs, count_pairs
 from tercio.motifs.contour import PAIRINGS, SCALES, Contour, Windowing, scalings, stack
 
