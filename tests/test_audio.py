@@ -4,6 +4,7 @@ import av
 import numpy as np
 import pytest
 from helpers import DEMO, TUNE, melody, sing, write_audio
+from scipy import ndimage
 
 from tercio.demo.sound import guitar
 from tercio.errors import InputError, InputWarning
@@ -12,7 +13,8 @@ from tercio.formats.audio import decode
 from tercio.formats.pitch import read_pitch
 from tercio.melody import midi_to_hz, render
 from tercio.notes import semitones, transcribe, tuning_cents
-from tercio.pitch import extract_melody
+from tercio.pitch import extract_melody, trackers
+from tercio.pitch.enhance import running_median
 from tercio.pitch.frames import BLOCK_SAMPLES, in_blocks, inverse_stft, loudness_db, stft
 from tercio.pitch.tonic import estimate_tonic_hz
 from tercio.pitch.trackers import has_essentia
@@ -127,6 +129,21 @@ def test_accompanied_singing_is_tracked_without_essentia(monkeypatch):
 
 
 @needs_essentia
+@pytest.mark.parametrize("shape", [(9, 9), (40, 33), (11, 257)])
+@pytest.mark.parametrize(("size", "axis"), [(7, 0), (9, 1)])
+def test_running_median_equals_scipys(shape, size, axis):
+    values = np.random.default_rng(0).random(shape, dtype=np.float32).round(1)
+    assert np.array_equal(running_median(values, size, axis), ndimage.median_filter(values, size, axes=axis))
+
+
+def test_swift_hears_in_pieces_what_it_hears_at_once(monkeypatch):
+    samples = np.tile(sing(melody(TUNE)), 5)
+    in_pieces = trackers.swift(samples)
+    monkeypatch.setattr(trackers, "_SWIFT_SAMPLES", len(samples))
+    assert len(samples) > 2 * 65_536
+    assert np.array(in_pieces) == pytest.approx(np.array(trackers.swift(samples)), rel=1e-4, abs=1e-4)
+
+
 def test_tonic_needs_a_drone():
     time_s, voice = np.arange(5 * len(SONG)) / 16000, np.tile(SONG, 5)
     drone = sum(0.05 / k * np.sin(2 * np.pi * hz * k * time_s) for hz in (98, 147, 196) for k in range(1, 9))

@@ -30,16 +30,27 @@ def line_of(shape, rng, count):
     return Contour((6000 + SHAPES[shape](rng, count)).astype(np.float32), time_s)
 
 
+def assert_seeds_as_brute_force(line, windowing, count):
+    found, parts = find_seeds(line, windowing, count=count), scalings(line, windowing)
+    spans = [list(zip(*pair)) for pair in zip(found.begin, found.end)]
+    assert list(zip(found.distance, spans)) == twins.seeds(parts, PAIRINGS, windowing.length, windowing.band, count)
+    assert min(found.pruning.values()) >= 0
+    return found
+
+
 @settings(max_examples=25)
 @given(
     st.integers(0, 999), st.sampled_from(sorted(SHAPES)), st.sampled_from([0, 5, 13, 31, 70, 130]), st.integers(1, 6)
 )
 def test_seeds_equal_brute_force(seed, shape, size, count):
-    line = line_of(shape, np.random.default_rng(seed), size)
-    found = find_seeds(line, SMALL, count=count)
-    spans = [list(zip(*pair)) for pair in zip(found.begin, found.end)]
-    assert list(zip(found.distance, spans)) == twins.seeds(scalings(line, SMALL), PAIRINGS, 12, SMALL.band, count)
-    assert min(found.pruning.values()) >= 0
+    assert_seeds_as_brute_force(line_of(shape, np.random.default_rng(seed), size), SMALL, count)
+
+
+@pytest.mark.parametrize(("shape", "length", "size"), [("walk", 37, 420), ("notes", 26, 360)])
+def test_seeds_of_longer_windows_equal_brute_force(shape, length, size):
+    windowing = Windowing(window_s=length / RATE_HZ, band_share=0.1, longest_pause_s=0.5)
+    found = assert_seeds_as_brute_force(line_of(shape, np.random.default_rng(4), size), windowing, 3)
+    assert found.pruning["block_means"] > 0 < found.pruning["group_dtw"]
 
 
 @settings(max_examples=80)

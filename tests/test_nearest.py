@@ -47,6 +47,14 @@ def test_equals_brute_force_over_several_chunks(shape):
     assert_as_brute_force([series[40_000:40_020] + 1], series, 20, 2)
 
 
+@pytest.mark.parametrize("shape", sorted(SHAPES))
+@pytest.mark.parametrize(("length", "band"), [(90, 9), (67, 3)])
+def test_long_queries_near_the_series_and_far_outside_its_range(shape, length, band):
+    series = SHAPES[shape](np.random.default_rng(2), 6000)
+    window, span = series[900 : 900 + length], np.ptp(series) + 1
+    assert_as_brute_force([window, window[::-1], window + 5 * span, 40 * (window - window.mean())], series, 12, band)
+
+
 def test_worked_example():
     assert twins.dtw([0, 2, 2], [1, 0, 2], band=1) == 1 + 0 + 0 + 0
     assert twins.dtw([0, 2, 2], [1, 0, 2], band=0) == 1 + 4 + 0

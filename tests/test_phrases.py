@@ -11,9 +11,10 @@ from tercio.chroma.patterns import Pair, align
 from tercio.chroma.vocals import band_ratio_db, upper_envelope
 from tercio.demo.performance import TROUBLES, invent_singers, perform
 from tercio.demo.songs import compose_motif, compose_song
+from tercio.dtw.whole import mean_gap, mean_gaps
 from tercio.evaluation import pattern_scores
 from tercio.melody import Span
-from tercio.phrases import distances, find_phrases, kroher2018_phrases, naive_phrases
+from tercio.phrases import candidates, distances, find_phrases, kroher2018_phrases, naive_phrases
 from tercio.phrases.experiments import Song, cross_validate, with_reference_boundaries
 from tercio.phrases.kroher2018 import cut, cut_cost
 
@@ -71,6 +72,30 @@ def test_our_method_survives(trouble):
 @pytest.mark.parametrize("count", [0, 1, 2])
 def test_next_to_no_notes_give_no_repeats(method, count):
     assert not any(span.label for span in method(melody([60, 64][:count])))
+
+
+@given(st.integers(0, 999), st.integers(0, 70), st.integers(1, 20), st.integers(0, 6))
+def test_gaps_in_lanes_equal_those_one_by_one(seed, pairs, length, band):
+    rng = np.random.default_rng(seed)
+    shapes, (ours, theirs), shifts = (
+        rng.normal(0, 2, (9, length)),
+        rng.integers(0, 9, (2, pairs)),
+        rng.normal(size=pairs),
+    )
+    expected = [mean_gap(shapes[a], shapes[b], shift, 3.0, 0.15, band) for a, b, shift in zip(ours, theirs, shifts)]
+    assert mean_gaps(shapes, ours, theirs, shifts, 3.0, 0.15, band) == pytest.approx(expected, abs=1e-5)
+
+
+@given(st.integers(0, 999), st.integers(1, 100), st.integers(1, 8), st.sampled_from([32, 64, 8192]))
+def test_the_shortlist_holds_the_nearest_stretches_apart_and_within_reach(seed, count, size, reach):
+    rng = np.random.default_rng(seed)
+    points, first = rng.integers(0, 6, (count, 3)), np.sort(rng.integers(0, 40, count))
+    last, expected = first + rng.integers(1, 9, count), []
+    for own in range(count):
+        others = [n for n in range(count) if abs(n - own) <= reach and (last[own] <= first[n] or last[n] <= first[own])]
+        others.sort(key=lambda n: np.sum((points[n] - points[own]) ** 2))
+        expected.append((others + [own] * size)[:size])
+    assert candidates.nearest_apart(points, first, last, size, reach).tolist() == expected
 
 
 def test_experiments_use_references_of_other_songs_only():

@@ -52,14 +52,17 @@ def build_haystack(
     levels = np.empty(padded_size, dtype=np.uint16)
     to_levels(padded, origin, levels_per_unit, levels)
     rows = (levels, *envelope(levels, band))
+    run_means, low_means, high_means = (_means(row, RUN) for row in rows)
     return Haystack(
-        length,
-        band,
-        padded,
-        origin,
-        levels_per_unit,
-        levels,
-        *(_means(row, RUN) for row in rows),
+        length=length,
+        band=band,
+        values=padded,
+        origin=origin,
+        levels_per_unit=levels_per_unit,
+        levels=levels,
+        run_means=run_means,
+        low_means=low_means,
+        high_means=high_means,
         summaries=_summarise(levels, [_means(row, GROUP) for row in rows], open_bits, length),
         open_bits=open_bits,
         begin=np.ascontiguousarray(begin, dtype=np.int64),

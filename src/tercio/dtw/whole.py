@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from tercio.dtw.lanes import LANES, greater, lesser, load, splat, store
+from tercio.dtw.warp import aligned_zeros
 from tercio.jit import kernel
 
 
@@ -43,3 +45,37 @@ def mean_gap(first: np.ndarray, second: np.ndarray, shift: float, cap: float, st
             left = row[j + 1] = min(diagonal + 2 * gap, min(above, left) + gap + stretch_cost)
             diagonal = above
     return row[-1] / (2 * length)
+
+
+@kernel
+def mean_gaps(
+    shapes: np.ndarray,
+    ours: np.ndarray,
+    theirs: np.ndarray,
+    shifts: np.ndarray,
+    cap: float,
+    stretch_cost: float,
+    band: int,
+) -> np.ndarray:
+    """``mean_gap`` for many pairs of rows of ``shapes``, a pair to a lane, in single precision."""
+    length, result = shapes.shape[1], np.empty(len(ours) + LANES, dtype=np.float32)
+    first, second = aligned_zeros(length * LANES, result), aligned_zeros(length * LANES, result)
+    row = aligned_zeros((length + 1) * LANES, result)
+    infinity, worst, stretch = splat(row, np.inf), splat(row, cap), splat(row, stretch_cost)
+    for at in range(0, len(ours), LANES):
+        for lane in range(min(LANES, len(ours) - at)):
+            a, b, shift = shapes[ours[at + lane]], shapes[theirs[at + lane]], shifts[at + lane]
+            for i in range(length):
+                first[np.uint64(i * LANES + lane)], second[np.uint64(i * LANES + lane)] = a[i] - shift, b[i]
+        row[:] = np.inf
+        for i in range(length):
+            start, pitch = max(i - band, 0), load(first, i * LANES)
+            diagonal, left = splat(row, 0.0) if i == 0 else load(row, start * LANES), infinity
+            for j in range(start, min(i + band + 1, length)):
+                above, other = load(row, (j + 1) * LANES), load(second, j * LANES)
+                gap = lesser(greater(pitch - other, other - pitch), worst)
+                left = lesser(diagonal + gap + gap, lesser(above, left) + gap + stretch)
+                store(row, (j + 1) * LANES, left)
+                diagonal = above
+        store(result, at, load(row, length * LANES))
+    return result[: len(ours)] / (2 * length)

@@ -98,4 +98,7 @@ def set_query(hay: Haystack, work: Workspace, values: np.ndarray, first: int, st
     for end, offset in enumerate((0, hay.length - 1)):
         work.ends[LEAST, end] = work.ends[MOST, end] = levels[offset]
         for level in levels[offset : offset + starts]:
-            work.ends[LEAST, end], work.ends[MOST, end] = min(work.ends[LEAST, end], level), max(work.ends[MOST, end], level)
+            work.ends[LEAST, end], work.ends[MOST, end] = (
+                min(work.ends[LEAST, end], level),
+                max(work.ends[MOST, end], level),
+            )

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tercio.dtw.whole import mean_gap
+from tercio.dtw.lanes import LANES, at_most, load, lowest_bit, splat, store
+from tercio.dtw.whole import mean_gaps
 from tercio.jit import kernel
 from tercio.melody import Notes
 
@@ -14,6 +15,7 @@ _WORST_GAP = 3.0  # semitones
 _STRETCH_COST = 0.15
 _DRIFT_PER_S, _MOST_DRIFT = 0.04, 2.0  # semitones that a singer may have moved since the last verse
 _SHORTLIST = 24
+_REACH = 8192  # stretches before and after, several minutes of singing; repeats further off do not help to cut a phrase
 _DIFFERENT = 3.0
 
 
@@ -57,33 +59,52 @@ def stretches(notes: Notes, first: np.ndarray, last: np.ndarray) -> Stretches:
     return Stretches(first, last, notes.onset_s[first], sung_s[last] - sung_s[first], shape, centre)
 
 
-@kernel
 def distances(each: Stretches, ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
     """Mean semitones apart after warping, for pairs of stretches. A slow drift is forgiven; a new key is not."""
-    result = np.full(len(ours), _DIFFERENT)
-    for pair, (a, b) in enumerate(zip(ours, theirs)):
-        tempo = abs(np.log(each.sung_s[a] / each.sung_s[b]))
-        if tempo < 0.5 and (each.last[a] <= each.first[b] or each.last[b] <= each.first[a]):
-            higher = each.centre[a] - each.centre[b]
-            allowed = min(0.2 + _DRIFT_PER_S * abs(each.start_s[a] - each.start_s[b]), _MOST_DRIFT)
-            drift = min(max(higher, -allowed), allowed)
-            gap = mean_gap(each.shape[a], each.shape[b], drift - higher, _WORST_GAP, _STRETCH_COST, _BAND)
-            result[pair] = gap + 0.1 * abs(drift) + max(tempo - 0.15, 0)
+    result, tempo = np.full(len(ours), _DIFFERENT), np.abs(np.log(each.sung_s[ours] / each.sung_s[theirs]))
+    is_apart = (each.last[ours] <= each.first[theirs]) | (each.last[theirs] <= each.first[ours])
+    pairs = np.flatnonzero((tempo < 0.5) & is_apart)
+    a, b = ours[pairs], theirs[pairs]
+    higher = each.centre[a] - each.centre[b]
+    allowed = np.minimum(0.2 + _DRIFT_PER_S * np.abs(each.start_s[a] - each.start_s[b]), _MOST_DRIFT)
+    drift = np.clip(higher, -allowed, allowed)
+    gaps = mean_gaps(each.shape, a, b, drift - higher, _WORST_GAP, _STRETCH_COST, _BAND)
+    result[pairs] = gaps + 0.1 * np.abs(drift) + np.maximum(tempo[pairs] - 0.15, 0)
     return result
+
+
+@kernel
+def nearest_apart(points: np.ndarray, first: np.ndarray, last: np.ndarray, size: int, reach: int) -> np.ndarray:
+    """For each point, the nearest within ``reach`` rows whose spans it does not overlap; itself where too few are."""
+    count, width = len(points), len(points) + LANES
+    flat = np.zeros(points.shape[1] * width, dtype=np.float32)
+    flat.reshape(-1, width)[:, :count] = points.T
+    shortlist, gaps, lanes = np.empty((count, size), np.int64), np.empty(size, np.float32), np.empty(LANES, np.float32)
+    for own in range(count):
+        shortlist[own], gaps[:] = own, np.inf
+        stop = min(own + reach + 1, count)
+        for at in range(max(own - reach, 0), stop, LANES):
+            total = splat(flat, 0.0)
+            for axis in range(points.shape[1]):
+                difference = load(flat, axis * width + at) - splat(flat, flat[axis * width + own])
+                total = total + difference * difference
+            nearer = at_most(total, splat(flat, gaps[-1])) & ((1 << min(LANES, stop - at)) - 1)
+            store(lanes, 0, total)
+            while nearer:
+                lane, rank = lowest_bit(nearer), size - 1
+                nearer &= nearer - 1
+                if lanes[lane] < gaps[rank] and (last[own] <= first[at + lane] or last[at + lane] <= first[own]):
+                    while rank and gaps[rank - 1] > lanes[lane]:
+                        gaps[rank], shortlist[own, rank] = gaps[rank - 1], shortlist[own, rank - 1]
+                        rank -= 1
+                    gaps[rank], shortlist[own, rank] = lanes[lane], at + lane
+    return shortlist
 
 
 def likeliest_repeats(each: Stretches) -> tuple[np.ndarray, np.ndarray]:
     """For each stretch, a shortlist of others by plain Euclidean distance, and their warped distances."""
-    count = len(each.first)
+    count, size = len(each.first), min(_SHORTLIST, len(each.first))
     coarse = each.shape.reshape(count, 12, -1).mean(axis=2)
-    points = np.c_[coarse, 1.5 * (each.centre - each.centre.mean()), 12 * np.log(each.sung_s)].astype(np.float32)
-    norms, size = np.sum(points**2, axis=1), min(_SHORTLIST, count)
-    shortlist = np.empty((count, size), dtype=np.int64)
-    by_length = np.argsort(each.sung_s, kind="stable")
-    for rows in np.array_split(by_length, count // 256 + 1):
-        reach = np.searchsorted(each.sung_s[by_length], each.sung_s[rows[[0, -1]]] * [0.75, 1.33])
-        others = by_length[max(min(reach[0], reach[1] - size), 0) : max(reach[1], size)]
-        apart = norms[others] - 2 * points[rows] @ points[others].T
-        apart[(each.first[rows, None] < each.last[others]) & (each.first[others] < each.last[rows, None])] = np.inf
-        shortlist[rows] = others[np.argpartition(apart, size - 1, axis=1)[:, :size]]
+    points = np.c_[coarse, 1.5 * (each.centre - each.centre.mean()), 12 * np.log(each.sung_s)]
+    shortlist = nearest_apart(points, each.first, each.last, size, _REACH)
     return shortlist, distances(each, np.repeat(np.arange(count), size), shortlist.ravel()).reshape(count, size)

@@ -17,6 +17,7 @@ from tercio.pitch.frames import frame_count
 VOICED = 0.5
 VOICE_RANGE_HZ = (55.0, 1400.0)
 _SHORTEST_SAMPLES = 4096
+_SWIFT_SAMPLES = 1 << 16  # at a time, so that the network's layers stay in the CPU's cache
 _PUBLISHED_RATE_HZ = 44_100
 
 Track = tuple[np.ndarray, np.ndarray]
@@ -51,8 +52,11 @@ def _padded(samples: np.ndarray) -> np.ndarray:
 
 def swift(samples: np.ndarray, range_hz: tuple[float, float] = VOICE_RANGE_HZ) -> Track:
     """SwiftF0, a small neural network for one pitched sound at a time."""
-    count = frame_count(len(samples))
-    result = _swift_model().detect(_padded(samples), SAMPLE_RATE_HZ, *range_hz)
+    from swift_f0 import concat
+
+    count, padded, stream = frame_count(len(samples)), _padded(samples), _swift_model().stream(*range_hz)
+    pieces = np.split(padded, range(_SWIFT_SAMPLES, len(padded), _SWIFT_SAMPLES))
+    result = concat([*(stream.push(piece, SAMPLE_RATE_HZ) for piece in pieces), stream.flush()])
     confidence = np.interp(np.arange(count) * FRAME_S, result.timestamps, result.confidence)
     return on_frames(result.timestamps, result.pitch_hz, count), confidence
 
