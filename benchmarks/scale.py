@@ -6,14 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import Places, Run, places, show, tercio
+from common import Places, places, run, show
 
 from tercio.formats.pitch import read_pitch
 from tercio.melody import FRAME_S, hz_to_midi, on_frames
 
 STUDY_HOURS = 365
-# The search grows fastest, so the larger runs are spent on it alone.
-SEARCH_ONLY = ["--only", "motifs", "--", "--until", "tabulate_matches", "list_recordings"]
 
 
 def multiplied(where: Places, times: int) -> Path:
@@ -45,9 +43,7 @@ def main() -> None:
     where, overall, steps = places(__doc__, ["1", "3", "10"]), [], {}
     for times in map(int, where.parts):
         shutil.rmtree(results := where.scratch / f"scale-{times}", ignore_errors=True)
-        done = Run(
-            results, *tercio("run", multiplied(where, times), "-o", results, "--cores", 2, *SEARCH_ONLY * (times > 1))
-        )
+        done = run(multiplied(where, times), results)
         hours, pruning = (
             done.table("recordings").duration_s.sum() / 3600,
             json.loads((results / "pruning.json").read_text()),

@@ -4,6 +4,7 @@ import twins
 from helpers import TUNE, join, melody, random_line
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal
 
 from tercio.dtw.whole import mean_gap, warp_path
 from tercio.melody import midi_to_hz, render
@@ -12,7 +13,7 @@ from tercio.similarity.measures import tune
 from tercio.singers.descriptors import describe
 from tercio.singers.identification import Labels, assign_folds, has_enough_labels, predict
 from tercio.singers.published import descriptor_votes, gmm_votes
-from tercio.singers.vibrato import vibrato
+from tercio.singers.vibrato import vibrato, without_drift
 from tercio.singers.voiceprint import voiceprint_scores
 
 
@@ -26,6 +27,14 @@ def test_vibrato_of_a_known_tone(rate_hz, depth_cents):
     assert np.nanmean(rates_hz) == pytest.approx(rate_hz, abs=0.2)
     assert np.nanmean(depths_cents) == pytest.approx(depth_cents, rel=0.1)
     assert np.mean(np.isnan(rates_hz)) < 0.25
+
+
+def test_drift_is_removed_as_scipys_filter_would():
+    cents = 6000 + np.cumsum(np.random.default_rng(0).normal(0, 20, 700))
+    expected = signal.sosfiltfilt(
+        signal.butter(4, 2, "highpass", fs=100, output="sos"), cents, padtype="even", padlen=699
+    )
+    assert without_drift(cents) == pytest.approx(expected, abs=1e-6)
 
 
 def test_plain_steps_have_no_vibrato():

@@ -16,9 +16,9 @@ VERSIONS = {
     **dict.fromkeys(("pitch", "notes", "recordings", "phrase_table", "chroma", "chroma_table"), 1),
     **dict.fromkeys(("seeds", "seed_table", "search", "match_table", "repeats", "families"), 1),
     **dict.fromkeys(("note_index", "query", "query_table", "distances", "similarity_table"), 1),
-    **dict.fromkeys(("descriptors", "descriptor_table", "singers", "singer_scores"), 1),
+    **dict.fromkeys(("descriptor_table", "singers", "singer_scores"), 1),
     **dict.fromkeys(("scores", "metrics", "export", "clips", "report"), 1),
-    "phrases": 2,
+    **dict.fromkeys(("phrases", "descriptors"), 2),
 }
 _CPU_S_PER_MINUTE = {"pitch": 2.0, "chroma": 0.5, "seeds": 0.3, "repeats": 0.15, "descriptors": 0.25, "clips": 0.5}
 _SEARCH_CPU_S_PER_MINUTE_AND_RECORDING = 0.008
