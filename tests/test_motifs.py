@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from tercio.melody import midi_to_hz, render
 from tercio.motifs import Contour, Windowing, contour, find_repeats, find_seeds, group_families, refined_distances
-from tercio.motifs.contour import PAIRINGS, RATE_HZ, TICKS, is_percussion, scalings
+from tercio.motifs.contour import PAIRINGS, RATE_HZ, TICKS, is_percussion, middle_spread, scalings
 from tercio.motifs.families import Units, distinctiveness, units_of
 from tercio.motifs.keys import key_of, transposition_cents
 from tercio.motifs.matches import Seed, build_tile, find_matches, query_forms
@@ -107,6 +107,15 @@ def test_window_filters():
     assert open_windows(steps) == open_windows(shake, flatness="thesis") == 46
     assert open_windows(steps, flatness="thesis") == 0
     assert open_windows(np.insert(steps, 150, np.zeros(40))) > 0 == open_windows(np.insert(steps, 150, np.zeros(60)))
+
+
+@given(st.integers(0, 999))
+def test_middle_spread_equals_that_of_sorted_probes(seed):
+    rng = np.random.default_rng(seed)
+    course, first = rng.integers(-50, 200, 200).astype(np.float32), rng.integers(0, 100, 30)
+    last = first + rng.integers(0, 100, 30)
+    probes = np.sort(course[np.rint(np.linspace(first, last, 14, axis=1)).astype(int)])
+    assert middle_spread(course, first, last).tolist() == (probes[:, -3] - probes[:, 2]).tolist()
 
 
 def test_a_drum_solo_is_left_out_but_staccato_singing_is_not():

@@ -6,12 +6,14 @@ import numpy as np
 from scipy import ndimage
 
 from tercio.dtw.haystack import Haystack, build_haystack
+from tercio.jit import kernel
 from tercio.melody import FRAME_S, bridge, frames, hz_to_midi, runs
 
 RATE_HZ = 45
 TICKS = 20  # per sample, so that every scaled window begins and ends on a whole tick
 SCALES = (18, 19, 20, 21, 22)  # ticks per sample of a window: 0.9 to 1.1
 PAIRINGS = ((2, 2), (2, 3), (3, 2), (2, 4), (4, 2), (1, 4), (4, 1), (0, 4), (4, 0))  # indices into SCALES
+_ONE_NOTE_CENTS = 80  # with vibrato smoothed away, the middle 70% of a held note's pitches lie closer than this
 
 
 class Contour(NamedTuple):
@@ -66,7 +68,7 @@ def is_percussion(f0_hz: np.ndarray) -> np.ndarray:
 
 
 def resample(cents: np.ndarray, ticks: np.ndarray) -> np.ndarray:
-    """Whole cents keep every sum of squares exact, whatever the order of addition."""
+    """Whole cents keep a sum of squares exact in single precision up to 2**24, far beyond any match."""
     before = np.minimum(ticks // TICKS, len(cents) - 1)
     low, high = cents[before].astype(np.float64), cents[np.minimum(before + 1, len(cents) - 1)]
     return np.rint(low + (high - low) * (ticks % TICKS) / TICKS).astype(np.float32)
@@ -97,15 +99,24 @@ def scalings(line: Contour, windowing: Windowing) -> list[Scaled]:
         if windowing.flatness == "thesis":
             is_open &= moving_before[last + 1] - moving_before[first] >= 0.8 * (last + 1 - first)
         else:
-            is_open &= ~_holds_one_note(course, first, last)
+            is_open &= middle_spread(course, first, last) >= _ONE_NOTE_CENTS
         result.append(Scaled(resample(line.cents, begin), is_open, begin, end))
     return result
 
 
-def _holds_one_note(course: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:
-    """With vibrato smoothed away, the middle 70% of the window's pitches lie within 80 cents."""
-    probes = np.sort(course[np.rint(np.linspace(first, last, 14, axis=1)).astype(int)], axis=1)
-    return probes[:, -3] - probes[:, 2] < 80
+@kernel
+def middle_spread(course: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """Of 14 whole numbers at even steps from each first to its last, the third highest less the third lowest."""
+    spread = np.empty(len(first), dtype=np.int64)
+    for window in range(len(first)):
+        low = lower = lowest = 1 << 40
+        high = higher = highest = -low
+        for probe in range(14):
+            value = int(course[first[window] + (probe * (last[window] - first[window]) + 6) // 13])
+            low, lower, lowest = min(low, max(lower, value)), min(lower, max(lowest, value)), min(lowest, value)
+            high, higher, highest = max(high, min(higher, value)), max(higher, min(highest, value)), max(highest, value)
+        spread[window] = high - low
+    return spread
 
 
 def stack(parts: list[Scaled], offsets: list[int], windowing: Windowing) -> tuple[Haystack, np.ndarray]:

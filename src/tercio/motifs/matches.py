@@ -6,6 +6,7 @@ tile's best, and a search may take tiles in any order and be carried on when a n
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,11 @@ from tercio.dtw.bounds import OUTCOMES
 from tercio.dtw.cascade import count_outcomes
 from tercio.dtw.haystack import Haystack
 from tercio.dtw.search import Legs, best_apart, contenders
-from tercio.motifs.contour import PAIRINGS, SCALES, TICKS, Contour, Windowing, resample, scalings, stack
+from tercio.motifs.contour import PAIRINGS, RATE_HZ, SCALES, TICKS, Contour, Windowing, resample, scalings, stack
 
 _FORM, _SCALING = np.transpose(PAIRINGS)
 _SHARE_MARGIN = 1.25
+_TILE_SAMPLES = 3600 * RATE_HZ  # small enough for its summaries to stay in the CPU's cache while all seeds pass
 MATCH = np.dtype(
     [("distance", "f4"), ("target", "i4"), ("begin", "i8"), ("end", "i8"), ("form", "i1"), ("shift_cents", "i2")]
 )
@@ -40,6 +42,20 @@ def build_tile(lines: Sequence[Contour], targets: Sequence[int], windowing: Wind
     hay, edges = stack([part for five in parts for part in five], np.repeat(offsets, len(SCALES)).tolist(), windowing)
     open_windows = np.array([sum(int(five[scaling].is_open.sum()) for scaling in _SCALING) for five in parts])
     return Tile(hay, np.array(targets), offsets, edges, open_windows)
+
+
+def plan_tiles(
+    targets: Sequence[int], samples: Sequence[int], line_of: Callable[[int], Contour], windowing: Windowing
+) -> list[tuple[float, Callable[[], Tile]]]:
+    """Tiles for ``find_matches``. Each takes recordings from all over the collection, to be a fair sample."""
+
+    def build(group: Sequence[int]) -> Tile:
+        return build_tile([line_of(target) for target in group], group, windowing)
+
+    total = sum(samples[target] for target in targets)
+    count = min(max(total // _TILE_SAMPLES + 1, 4 * (total > _TILE_SAMPLES)), len(targets))
+    groups = [targets[first::count] for first in range(count)]
+    return [(sum(samples[target] for target in group), partial(build, group)) for group in groups]
 
 
 def query_forms(line: Contour, begin: int, windowing: Windowing) -> np.ndarray:

@@ -5,22 +5,19 @@ new recordings are searched, and only seeds that lost a match start again.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
 from tercio.motifs import refined_distances
-from tercio.motifs.contour import RATE_HZ
-from tercio.motifs.matches import MATCH, Seed, Tile, build_tile, find_matches, match_windows, query_forms
+from tercio.motifs.matches import MATCH, Seed, find_matches, match_windows, plan_tiles, query_forms
 from tercio.plan import Item, Plan
 from tercio.steps import Outcome
 from tercio.steps.reading import load_arrays, save_arrays
 from tercio.steps.seeds import load_contour, tonic_cents, transposer, windowing_of
 from tercio.store import is_intact, key_of
 
-_TILE_SAMPLES = 3600 * RATE_HZ  # small enough for its summaries to stay in the CPU's cache while all seeds pass
 _RECORDINGS_TOGETHER = 40  # building a tile costs as much as searching it for several recordings' seeds
 
 
@@ -46,18 +43,19 @@ class _Collection:
         self._samples = [plan.state(item, "seeds")["facts"]["samples"] for item in self.items]
         shift_cents = transposer(plan, self.items, lambda item: self.line(self.numbers[item.id]))
         self._shift_cents = lru_cache(100_000)(shift_cents)
-        self._ready: dict[int, _Progress] = {}
+        self._ready: dict[int, tuple[_Progress, dict[str, np.ndarray]]] = {}
 
-    def finished(self, own: int) -> _Progress:
+    def finished(self, own: int) -> tuple[_Progress, dict[str, np.ndarray]]:
         """Searches for this recording together with the next ones of its job."""
         if own not in self._ready:
             id_ = self.items[own].id
             members = next(
                 job.members for job in self.plan.jobs.values() if job.step == "search" and id_ in job.members
             )
-            group = [self.numbers[each] for each in members[members.index(id_) :] if each in self.numbers]
-            self._ready = {number: self._earlier_work(number) for number in group[:_RECORDINGS_TOGETHER]}
-            self._carry_on(list(self._ready.values()))
+            numbers = [self.numbers[each] for each in members[members.index(id_) :] if each in self.numbers]
+            group = [self._earlier_work(number) for number in numbers[:_RECORDINGS_TOGETHER]]
+            self._carry_on(group)
+            self._ready = dict(zip(numbers, zip(group, self._refined(group))))
         return self._ready.pop(own)
 
     def _earlier_work(self, own: int) -> _Progress:
@@ -94,22 +92,35 @@ class _Collection:
             return
         seeds, count = [each.seeds[row] for each, row in entries], self.plan.settings["motifs"]["matches"]
         known = [found for each, row in entries if (found := each.found[row]) is not None] or None
-        tiles, pruning = self._tiles(targets), entries[0][0].pruning  # only the collection's total is reported
+        tiles = plan_tiles(targets, self._samples, self.line, self.windowing)
+        pruning = entries[0][0].pruning  # only the collection's total is reported
         results = find_matches(
             seeds, tiles, self._shift_cents, count=count, pruning=pruning, known=known, with_own=with_own
         )
         for (each, row), found in zip(entries, results):
             each.found[row] = found
 
-    def _tiles(self, targets: tuple[int, ...]) -> list[tuple[float, Callable[[], Tile]]]:
-        """Each takes recordings from all over the collection, to be a fair sample."""
-        samples = sum(self._samples[target] for target in targets)
-        count = min(max(samples // _TILE_SAMPLES + 1, 4 * (samples > _TILE_SAMPLES)), len(targets))
-        groups = [targets[first::count] for first in range(count)]
-        return [(sum(self._samples[target] for target in group), partial(self._tile, group)) for group in groups]
-
-    def _tile(self, targets: tuple[int, ...]) -> Tile:
-        return build_tile([self.line(target) for target in targets], targets, self.windowing)
+    def _refined(self, group: list[_Progress]) -> list[dict[str, np.ndarray]]:
+        """Each recording's matches with their times and second distances. Each target is read once for them all."""
+        found = [each for progress in group for each in progress.found if each is not None]
+        forms = np.array([seed.forms for progress in group for seed in progress.seeds])
+        matches = np.concatenate([np.zeros(0, MATCH), *found])
+        seed_of = np.repeat(np.arange(len(found)), [len(each) for each in found])
+        start_s, end_s, refined = np.zeros((3, len(matches)))
+        order, cost = np.argsort(matches["target"], kind="stable"), self.plan.settings["motifs"]["cost"]
+        targets, firsts = np.unique(matches["target"][order], return_index=True)
+        for target, rows in zip(targets.tolist(), np.split(order, firsts[1:])):
+            line, own = self.line(target), matches[rows]
+            start_s[rows], end_s[rows] = line.span_s(own["begin"], own["end"])
+            queries, windows = forms[seed_of[rows], own["form"]], match_windows(line, own, self.windowing)
+            refined[rows] = refined_distances(queries, windows, self.windowing.band, cost)
+        columns = {"matches": matches, "start_s": start_s, "end_s": end_s, "refined": refined.astype(np.float32)}
+        first_seeds = np.cumsum([0, *(len(progress.seeds) for progress in group)])
+        edges = np.searchsorted(seed_of, first_seeds)
+        return [
+            {name: column[first:last] for name, column in columns.items()} | {"seed": seed_of[first:last] - first_seed}
+            for first, last, first_seed in zip(edges, edges[1:], first_seeds)
+        ]
 
 
 _collections: dict[int, _Collection] = {}
@@ -121,21 +132,6 @@ def search(plan: Plan, item: Item) -> Outcome:
     collection = _collections[id(plan)]
     if item.id not in collection.numbers:
         return Outcome()
-    progress = collection.finished(collection.numbers[item.id])
-    found = [each for each in progress.found if each is not None]
-    matches = np.concatenate([np.zeros(0, MATCH), *found])
-    seed_of = np.repeat(np.arange(len(found)), [len(each) for each in found])
-    queries = np.array([seed.forms for seed in progress.seeds])[seed_of, matches["form"]] if found else np.zeros((0, 1))
-    arrays = {"matches": matches, "seed": seed_of, "targets": np.array(collection.keys, dtype="S")}
-    path = save_arrays(plan.cached(item, "matches.npz"), arrays | _refine(collection, matches, queries))
+    progress, arrays = collection.finished(collection.numbers[item.id])
+    path = save_arrays(plan.cached(item, "matches.npz"), arrays | {"targets": np.array(collection.keys, dtype="S")})
     return Outcome([path], {"basis": progress.basis, "pruning": progress.pruning})
-
-
-def _refine(collection: _Collection, matches: np.ndarray, queries: np.ndarray) -> dict[str, np.ndarray]:
-    windows, times_s = np.zeros_like(queries), np.zeros((2, len(matches)))
-    for target in np.unique(matches["target"]).tolist():
-        line, rows = collection.line(target), np.flatnonzero(matches["target"] == target)
-        windows[rows] = match_windows(line, matches[rows], collection.windowing)
-        times_s[:, rows] = line.span_s(matches["begin"][rows], matches["end"][rows])
-    refined = refined_distances(queries, windows, collection.windowing.band, collection.plan.settings["motifs"]["cost"])
-    return {"start_s": times_s[0], "end_s": times_s[1], "refined": refined}
