@@ -20,8 +20,8 @@ VERSIONS = {
     **dict.fromkeys(("scores", "metrics", "export", "clips", "report"), 1),
     **dict.fromkeys(("phrases", "descriptors"), 2),
 }
-_CPU_S_PER_MINUTE = {"pitch": 2.0, "chroma": 0.5, "seeds": 0.3, "repeats": 0.15, "descriptors": 0.25, "clips": 0.5}
-_SEARCH_CPU_S_PER_MINUTE_AND_RECORDING = 0.008
+_CPU_S_PER_MINUTE = {"pitch": 2.0, "chroma": 0.5, "seeds": 0.1, "repeats": 0.15, "descriptors": 0.25, "clips": 0.5}
+_SEARCH_CPU_S, _SEARCH_CPU_S_PER_MINUTE = 1.2, 0.001  # for one recording's 25 seed pairs; minutes of the collection
 _MOST_BATCHES, _MOST_SHARDS = 64, 256
 _ENDS = {
     "pitch": ["recordings"],
@@ -150,7 +150,7 @@ def _motifs(graph: _Graph, items: list[Item], settings: dict[str, Any]) -> None:
     graph.gather("seed_table", ["seeds"])
     tonics = [motifs["transposition"], [_cells(item, "tonic_hz") for item in items]]
     search = key_of(_pick(motifs, "matches", "cost"), tonics)
-    cpu_s = _SEARCH_CPU_S_PER_MINUTE_AND_RECORDING * graph.minutes * len(items) * motifs["seeds"] / 25
+    cpu_s = (_SEARCH_CPU_S + _SEARCH_CPU_S_PER_MINUTE * graph.minutes) * len(items) * motifs["seeds"] / 25
     shards = _power_of_two(math.sqrt(cpu_s / 15), _MOST_SHARDS)
     graph.against_all("search", {item.id: search for item in items}, "seed_table", shards, cpu_s)
     graph.gather("match_table", ["search", "seed_table"])
