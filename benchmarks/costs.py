@@ -60,7 +60,7 @@ def length(where: Places) -> None:
             f"`{source}`, {minutes} min in one", cold(where, concert(where, source, minutes), FEATURE_STAGES)
         )
 
-    rows = [row("accompanied", 180), row("accompanied", 20), row("makam", 20)]
+    rows = [row(source, minutes) for source in ("makam", "accompanied") for minutes in (20, 180)]
     show(["CPU s per minute", *FEATURE_STEPS, "all", "Largest job, MB"], rows)
 
 
