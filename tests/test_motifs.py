@@ -1,3 +1,4 @@
+import tracemalloc
 from collections import Counter
 from functools import partial
 
@@ -128,6 +129,25 @@ def test_transposition_by_profile_or_by_tonics_and_octave():
     cents = contour(render(random_line(np.random.default_rng(0), 30))).cents
     assert transposition_cents(key_of(cents, None), key_of(cents + 1530, None)) == 1530
     assert transposition_cents(key_of(cents, 6000), key_of(cents + 1530, 6325)) == 1525
+
+
+def test_repeats_are_grown_a_few_places_at_a_time_with_the_same_result(monkeypatch):
+    rng = np.random.default_rng(2)
+    lines = [random_line(rng) for _ in range(3)]
+    line = contour(render(join(*lines * 15)))
+
+    def repeats_and_peak_bytes(at_once):
+        monkeypatch.setattr("tercio.motifs.growth._OPENINGS_AT_ONCE", at_once)
+        tracemalloc.start()
+        found, peak_bytes = find_repeats(line), tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return found, peak_bytes
+
+    find_repeats(line)  # loading the kernels takes memory too
+    (whole, whole_bytes), (batched, batched_bytes) = map(repeats_and_peak_bytes, (10**6, 7))
+    assert len(whole.group) >= 45
+    np.testing.assert_array_equal(batched, whole)
+    assert batched_bytes < whole_bytes / 2
 
 
 def families_of(*songs):

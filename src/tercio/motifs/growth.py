@@ -1,5 +1,6 @@
 """Grow short matches along their alignment, from each place where a motif could begin."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ _SLACK = 4  # steps by which a match may begin before or after its anchor
 _WORST_GAP = 3.0  # semitones
 _STRETCH_COST = 0.15
 _RECENT = 14  # steps over which a match is judged to have broken down
+_OPENINGS_AT_ONCE = 512  # hours of singing have ten million growths, and few of them are kept
 
 
 class Growths(NamedTuple):
@@ -28,18 +30,25 @@ class Growths(NamedTuple):
     worst_gap: np.ndarray  # the same over the worst _RECENT steps
 
 
-def grow(midi: np.ndarray, places: np.ndarray, *, longest: int, give_up_gap: float) -> Growths:
-    """Follow the nearest windows of what comes after each place, and note how they stand at each later place."""
+def grow(midi: np.ndarray, places: np.ndarray, *, longest: int, give_up_gap: float) -> Iterator[Growths]:
+    """Follow the nearest windows of what comes after each place, and note how they stand at each later place.
+
+    They come in batches, each with all that opens at some places, in order.
+    """
     starts = np.arange(len(midi))
     hay = build_haystack(np.rint(100 * midi), starts >= 0, starts, starts + _ANCHOR, length=_ANCHOR, band=_ANCHOR_BAND)
     legs = Legs(np.array([0]), np.array([0.0]), np.array([0]), np.array([len(midi)]))
-    outcomes, found = np.zeros(len(OUTCOMES), dtype=np.int64), [np.zeros((0, 6))]
-    for opening, start in enumerate(places[places <= len(midi) - _ANCHOR].tolist()):
+    outcomes, openings = np.zeros(len(OUTCOMES), dtype=np.int64), range(np.sum(places <= len(midi) - _ANCHOR))
+
+    def grown_from(opening: int) -> np.ndarray:
+        start = int(places[opening])
         query, own = hay.values[None, start : start + _ANCHOR].copy(), (start, start + _ANCHOR)
         hits = best_apart(hay, contenders(hay, query, legs, np.full(_ANCHORS, np.inf), own, outcomes), _ANCHORS)
-        found.append(_follow(midi, places, opening, hits.window, longest, give_up_gap))
-    columns = np.concatenate(found).T
-    return Growths(*columns[:4].astype(np.int64), *columns[4:])
+        return _follow(midi, places, opening, hits.window, longest, give_up_gap)
+
+    for first in openings[::_OPENINGS_AT_ONCE]:
+        columns = np.concatenate([grown_from(each) for each in openings[first : first + _OPENINGS_AT_ONCE]]).T
+        yield Growths(*columns[:4].astype(np.int64), *columns[4:])
 
 
 @kernel

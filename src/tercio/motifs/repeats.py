@@ -53,8 +53,11 @@ def find_repeats(line: Contour, *, typical_s: float = 3.0, tolerance: float = 1.
     if len(midi) * STEP_S >= _SHORTEST_S:
         strength, longest = break_strength(midi, time_s), round(_LEVELS[-1].longest * typical_s / STEP_S)
         places, pauses_s = candidate_places(strength), time_s - np.arange(len(midi)) * STEP_S
-        growths = grow(midi, places, longest=longest, give_up_gap=2.0 * tolerance)
-        candidates = _candidates(_close_enough(growths, midi, places, pauses_s, tolerance), places, strength)
+        candidates = [
+            candidate
+            for growths in grow(midi, places, longest=longest, give_up_gap=2.0 * tolerance)
+            for candidate in _candidates(_close_enough(growths, midi, places, pauses_s, tolerance), places, strength)
+        ]
         clock = melodic_clock_s(midi) / typical_s
         groups = [group for level in _LEVELS for group in _choose(candidates, clock, level)]
         groups += _sung_once(strength, pauses_s, groups, longest)
