@@ -38,7 +38,8 @@ def grow(midi: np.ndarray, places: np.ndarray, *, longest: int, give_up_gap: flo
     starts = np.arange(len(midi))
     hay = build_haystack(np.rint(100 * midi), starts >= 0, starts, starts + _ANCHOR, length=_ANCHOR, band=_ANCHOR_BAND)
     legs = Legs(np.array([0]), np.array([0.0]), np.array([0]), np.array([len(midi)]))
-    outcomes, openings = np.zeros(len(OUTCOMES), dtype=np.int64), range(np.sum(places <= len(midi) - _ANCHOR))
+    outcomes = np.zeros(len(OUTCOMES), dtype=np.int64)
+    openings = range(np.count_nonzero(places <= len(midi) - _ANCHOR))
 
     def grown_from(opening: int) -> np.ndarray:
         start = int(places[opening])
