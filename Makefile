@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 CORES ?= all
 CORPORA ?= ../shared/corpora
+TYPED_SCRIPTS := $(addprefix src/tercio/report/static/,items.js tracks.js)
 
-.PHONY: demo test lint test-slow test-slurm test-install benchmark
+.PHONY: demo test lint lint-scripts test-slow test-slurm test-install benchmark
 
 demo: .venv/.product
 	$(BIN)/tercio run corpus/demo -o results --cores $(CORES)
@@ -11,12 +12,17 @@ demo: .venv/.product
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile
 
-lint: .venv/.tests
+lint: .venv/.tests lint-scripts
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile rules
 	folder=$$(mktemp -d) && $(BIN)/snakemake --lint --config results=$$folder; status=$$?; rm -r $$folder; exit $$status
+
+# Needs Node 18.18 or later, and npm.
+lint-scripts: node_modules/.installed
+	node_modules/.bin/eslint --max-warnings 0 $(TYPED_SCRIPTS)
+	node_modules/.bin/tsc --allowJs --checkJs --strict --noEmit --target es2022 src/tercio/report/globals.d.ts $(TYPED_SCRIPTS)
 
 test-slow: .venv/.tests
 	$(BIN)/pytest -n 2 --dist loadfile -m slow
@@ -40,6 +46,10 @@ test-install:
 
 .venv/.tests: .venv/.product
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[test]'
+	touch $@
+
+node_modules/.installed: package.json
+	npm install --no-package-lock --ignore-scripts --no-audit --no-fund
 	touch $@
 
 .venv/.benchmark: .venv/.product

@@ -11,8 +11,10 @@ workdir: archive.results
 
 
 include: "rules/common.smk"
+include: "rules/shelves.smk"
 include: "rules/pitch.smk"
 include: "rules/notes.smk"
+include: "rules/items.smk"
 include: "rules/phrases.smk"
 include: "rules/chroma.smk"
 include: "rules/motifs.smk"

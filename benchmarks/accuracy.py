@@ -8,7 +8,18 @@ import sys
 
 from common import MissingCorpus, places
 
-MODULES = ("melody", "phrases", "motifs", "queries", "singers", "similarity", "presets")  # each has a main(where)
+MODULES = (
+    "melody",
+    "items",
+    "tape_names",
+    "takes",
+    "phrases",
+    "motifs",
+    "queries",
+    "singers",
+    "similarity",
+    "presets",
+)  # each has a main(where)
 
 
 def main() -> None:

@@ -134,14 +134,15 @@ def length(where: Places) -> None:
 
 
 def copies(where: Places, count: int, notes_each: int | None = None) -> str:
-    """Short recordings: the tunes of dutch or their openings, and again a semitone higher each time round."""
+    """Short recordings: the tunes of dutch or their openings, and again ten cents higher each time round."""
     import pandas as pd
 
-    tunes, folder = sorted(where.corpus("dutch").glob("*.notes.csv")), where.scratch / f"made-{count}"
-    folder.mkdir(exist_ok=True)
+    tunes = [pd.read_csv(path)[:notes_each] for path in sorted(where.corpus("dutch").glob("*.notes.csv"))]
+    (folder := where.scratch / f"made-{count}").mkdir(exist_ok=True)
     for number in range(count):
-        notes = pd.read_csv(tunes[number % len(tunes)])[:notes_each]
-        notes.assign(midi=notes.midi + number // len(tunes)).to_csv(folder / f"{number}.notes.csv", index=False)
+        if not (path := folder / f"{number}.notes.csv").exists():
+            notes = tunes[number % len(tunes)]
+            notes.assign(midi=(notes.midi + number // len(tunes) / 10).round(1)).to_csv(path, index=False)
     return folder.name
 
 
@@ -170,18 +171,13 @@ def many(where: Places) -> None:
     few_seeds = ("motifs.seeds=1", "motifs.matches=10")  # the cold run is not what is timed, and is kept
     corpus = where.scratch / copies(where, 2000, notes_each=8)
     done = run(corpus, where.scratch / "cost-many", "", *few_seeds, cores=where.cores)
-    again = run(corpus, done.results, "", *few_seeds)
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         began = time.perf_counter()
         page.goto((done.results / "report" / "index.html").as_uri())
         page.wait_for_selector("tbody tr")
         opening_s = time.perf_counter() - began
-    jobs = len(list(done.results.glob("logs/*/*.log")))
-    show(
-        ["2,000 recordings", "Figure"],
-        [("Jobs", jobs), ("A run with nothing to do, s", again.wall_s), ("Opening the report, s", opening_s)],
-    )
+    show(["2,000 recordings", "Figure"], [("Opening the report, s", opening_s)])
 
 
 if __name__ == "__main__":

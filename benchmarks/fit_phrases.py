@@ -8,7 +8,9 @@ from common import places
 from tercio.phrases.model import Model
 
 TARGET = Path(__file__).parents[1] / "src" / "tercio" / "phrases" / "weights.py"
-HEAD = '''"""The weights of the model of lines. Written by benchmarks/fit_phrases.py; docs/methods.md credits the data.
+NO_DERIVATIVES = {"accompanied": {"guayeteo"}}  # songs whose licence (CC BY-NC-ND) forbids adapting them
+WITHOUT_LICENCE = ("many_voices",)  # its source states none for the data
+HEAD = '''"""The weights of the model of lines. Written by benchmarks/fit_phrases.py; docs/licences.md credits the data.
 
 The cues of the same names are in ``ends`` (heard, ends), ``lines`` (line, stray, neighbours) and ``labels`` (same).
 """
@@ -17,6 +19,13 @@ from tercio.phrases.model import Model
 
 MODEL = Model(
 '''
+
+
+def adaptable(songs: dict[str, list[marked.Song]]) -> dict[str, list[marked.Song]]:
+    """The sets without the songs from which nothing may be derived."""
+    return {
+        name: [song for song in own if song.name not in NO_DERIVATIVES.get(name, ())] for name, own in songs.items()
+    }
 
 
 def write(model: Model) -> None:
@@ -30,4 +39,4 @@ def write(model: Model) -> None:
 
 
 if __name__ == "__main__":
-    write(marked.fit(marked.examples(marked.load(places(__doc__)))))
+    write(marked.fit(marked.examples(adaptable(marked.load(places(__doc__)))), without=WITHOUT_LICENCE))

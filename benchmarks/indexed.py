@@ -19,7 +19,7 @@ from tercio.jobs.catalogue import Catalogue
 from tercio.motifs.matches import recall
 from tercio.results.arrays import Arrays
 from tercio.settings.sections import MotifsSettings
-from tercio.steps import Item
+from tercio.steps import Source
 from tercio.steps.motifs.collection import Collection, as_matches
 from tercio.steps.motifs.exact import ExactSearch
 from tercio.steps.motifs.indexed import IndexedSearch
@@ -54,7 +54,7 @@ def timed(search: ExactSearch | IndexedSearch, sample: list[int]) -> tuple[list[
 def compare(done: Run) -> list[object]:
     with chdir(done.results):
         catalogue = Catalogue.load()
-        items = [Item(each.name, id_, "", {}, each.metadata) for id_, each in catalogue.recordings.items()]
+        items = [Source(each.name, id_, "", {}, each.metadata) for id_, each in catalogue.recordings.items()]
         collection = Collection(items, Path("cache/contours.parquet"), MotifsSettings(**catalogue.settings["motifs"]))
         sample = np.sort(np.random.default_rng(0).permutation(len(collection.ids))[:RECORDINGS]).tolist()
         exact, exact_s = timed(ExactSearch(collection, "benchmark", 1), sample)

@@ -11,7 +11,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from tercio.settings import load_settings
 from tercio.settings.sections import SingersSettings
-from tercio.steps import Inputs, Item
+from tercio.steps import Inputs, Source
 from tercio.steps.singers.identification import identify
 
 
@@ -24,7 +24,7 @@ def identified(
 ) -> pd.DataFrame:
     """singers.parquet as it would be with another metadata.csv, without measuring the voices again."""
     ids, voices, table = done.table("recordings").set_index("recording").id, Inputs(), where.scratch / "singers.parquet"
-    items = [Item(name, ids[name], name, {}, row.dropna().to_dict()) for name, row in catalogue.iterrows()]
+    items = [Source(name, ids[name], name, {}, row.dropna().to_dict()) for name, row in catalogue.iterrows()]
     voices.update({id_: done.results / "cache" / "recordings" / id_ / "voice.parquet" for id_ in ids})
     identify(
         items, voices, SingersSettings(**load_settings()["singers"] | {"method": method, "features": features}), table

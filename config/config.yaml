@@ -1,7 +1,7 @@
 # Tercio's settings, with their defaults. A preset overrides these, tercio.yaml in the corpus
 # overrides the preset, and the command line overrides all. Name only what you change.
 
-preset: null        # carnatic: as in the 2014 motif study. flamenco and folk equal the defaults
+preset: null        # carnatic: as in the 2014 motif study. flamenco: a verse is an item. folk: the defaults
 timeout_s: 600      # a step that takes this long on a ten-minute recording has hung; scaled up for longer ones
 sound_track: auto   # of a recording with several: auto is the default one unless it is silent; or its number, from 1
 
@@ -11,11 +11,17 @@ pitch:
   vocal_detection: auto       # or kroher2015, which assumes a guitar
   range_hz: [55, 1400]        # narrow it to shut out a bass or a flute
   estimate_tonic: auto        # auto: only over a drone; always; never
+  channel: auto               # a mix, or one if they hold different singing; or a number from 1, to use that alone
 
 notes:
   note_cost_s: 0.125  # the price of one more note; 0.05 writes out ornaments, 0.2 leaves a skeleton
   shortest_s: 0.06
   dip_db: 8           # a dip in loudness this deep separates two notes of one pitch
+
+items:
+  # auto: a song is an item. verses: so is each verse between instrumental passages, as in a cante.
+  # none: a file is one item, unless it has a NAME.items.csv.
+  cut: auto
 
 phrases:
   method: repetition        # or kroher2018, or naive (that paper's baseline)
@@ -35,7 +41,7 @@ chroma:
 
 motifs:
   window_s: 2.0
-  seeds: 25                 # pairs in each recording; search time grows in step
+  seeds: 25                 # pairs in each item; search time grows in step
   matches: 200              # for each half of each pair
   search: auto              # exact up to about 24 hours, then indexed; or name either
   band_share: 0.1           # how far time may warp, as a share of the window
@@ -67,7 +73,7 @@ singers:
   doubtful_below: 0.7       # a lower probability is doubtful; so is a voice that could be a stranger's
 
 similarity:
-  all_pairs_up_to: 500      # recordings; a larger collection gets nearest neighbours only
+  all_pairs_up_to: 500      # items; a larger collection gets nearest neighbours only
   neighbours: 20
 
 metrics:

@@ -7,17 +7,16 @@ rule find_chroma_patterns:
     """A recording's chroma, and the patterns that repeat in it (Kroher and others, 2015)."""
     input:
         pitch="recordings/{id}/pitch.parquet",
+        cutting=CUTTING,
     output:
         chroma="recordings/{id}/chroma.parquet",
         patterns="cache/recordings/{id}/chroma_patterns.parquet",
     log:
         "logs/find_chroma_patterns/{id}.log",
-    group:
-        "recording"
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.2),
+        **archive.needs("chroma.find"),
     params:
         **archive.settings("chroma"),
         recording=archive.recording("audio"),
@@ -30,6 +29,7 @@ rule tabulate_chroma_patterns:
     """The chroma patterns of all recordings."""
     input:
         parts=archive.each("cache/recordings/{id}/chroma_patterns.parquet", having="audio"),
+        roster=ROSTER,
     output:
         table="tables/chroma_patterns.parquet",
     log:
@@ -37,9 +37,9 @@ rule tabulate_chroma_patterns:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.003),
+        **archive.needs("parts.tabulate"),
     params:
         **archive.collection("audio"),
-        code=archive.code_of("chroma.tabulate"),
+        code=archive.code_of("parts.tabulate"),
     shell:
-        archive.step("chroma.tabulate")
+        archive.step("parts.tabulate")

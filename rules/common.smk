@@ -3,20 +3,28 @@ TERCIO_ENVIRONMENT = "../envs/tercio.yaml"
 # The tables of the whole collection, by stage.
 TABLES_BY_STAGE = {
     "pitch": [],
+    "items": ["items", "cuts", "copies"],
     "phrases": ["phrases", "structure"],
     "chroma": ["chroma_patterns"],
     "motifs": ["motifs", "motif_families", "motif_seeds", "motif_matches", "judgements"],
     "queries": ["query_matches"],
-    "singers": ["singers", "voices", "descriptors"],
-    "similarity": ["similarity", "tunes", "descriptors"],
+    "singers": ["singers", "voices", "descriptors", "item_singers", "item_voices", "item_descriptors"],
+    "similarity": ["similarity", "tunes", "descriptors", "item_similarity", "item_tunes", "item_descriptors"],
     "metrics": ["metrics"],
 }
-REFERENCE_ROLES = ("ref.f0", "ref.notes", "ref.phrases", "ref.motifs", "ref.vocal")
+REFERENCE_ROLES = ("ref.f0", "ref.notes", "ref.phrases", "ref.motifs", "ref.vocal", "ref.items")
+CUTTING = "cache/recordings/{id}/items.parquet"  # where the items of one recording lie
+ROSTER = "cache/roster.json"  # the items of all
+
+
+def table_names(stage):
+    """Every stage also lists the recordings and, after the first two, their items."""
+    return [*TABLES_BY_STAGE[stage], "recordings", *(["items"] if stage != "pitch" else [])]
 
 
 def tables_of(stage):
-    """By name. Every stage also lists the recordings."""
-    return {name: f"tables/{name}.parquet" for name in [*TABLES_BY_STAGE[stage], "recordings"]}
+    """By name. Snakemake keeps the name items for itself, so that table is the catalogue."""
+    return {"catalogue" if name == "items" else name: f"tables/{name}.parquet" for name in table_names(stage)}
 
 
 def covered_tables(pattern="tables/{table}.parquet", *, only=None, but=()):
@@ -24,7 +32,7 @@ def covered_tables(pattern="tables/{table}.parquet", *, only=None, but=()):
 
     def files(_):
         stages = [stage for stage in TABLES_BY_STAGE if stage in archive.catalogue.covered]
-        names = {name for stage in stages for name in tables_of(stage)} - set(but)
+        names = {name for stage in stages for name in table_names(stage)} - set(but)
         return [pattern.format(table=name) for name in sorted(names) if only is None or name in only]
 
     return files

@@ -1,3 +1,6 @@
+import os
+
+
 rule export:
     input:
         tables=covered_tables("export/{table}.csv", but=["motif_matches"]),
@@ -14,17 +17,15 @@ rule export_table:
     log:
         "logs/export_table/{table}.log",
     wildcard_constraints:
-        table="|".join(name for stage in TABLES_BY_STAGE for name in tables_of(stage)),
-    group:
-        "export"
+        table="|".join(name for stage in TABLES_BY_STAGE for name in table_names(stage)),
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.003),
+        **archive.needs("export.tables.table_as_csv"),
     params:
-        code=archive.code_of("export.table_as_csv"),
+        code=archive.code_of("export.tables.table_as_csv"),
     shell:
-        archive.step("export.table_as_csv")
+        archive.step("export.tables.table_as_csv")
 
 
 rule export_matches:
@@ -35,25 +36,45 @@ rule export_matches:
         receipt="cache/exported_motif_matches.json",
     log:
         "logs/export_matches/all.log",
-    group:
-        "export"
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.003),
+        **archive.needs("export.tables.matches_as_csv"),
     params:
         **archive.settings("export"),
-        code=archive.code_of("export.matches_as_csv"),
+        code=archive.code_of("export.tables.matches_as_csv"),
     shell:
-        archive.step("export.matches_as_csv")
+        archive.step("export.tables.matches_as_csv")
+
+
+rule export_layers:
+    """The layers for other programs, of a share of the recordings."""
+    input:
+        tables=covered_tables(only=["items", "phrases", "structure", "motifs", "judgements"]),
+        pitch=archive.of_shard("recordings/{id}/pitch.parquet"),
+        activity=archive.of_shard("recordings/{id}/activity.parquet"),
+        notes=archive.of_shard("recordings/{id}/notes.parquet", if_covered="notes"),
+    output:
+        written="cache/layers/{shard}.parquet",
+    log:
+        "logs/export_layers/{shard}.log",
+    conda:
+        TERCIO_ENVIRONMENT
+    resources:
+        **archive.needs("export.layers.write"),
+    params:
+        **archive.collection("audio"),
+        to_corpus=archive.given("to_corpus", os.path.relpath(archive.catalogue.corpus, archive.results)),
+        covered=archive.covered,
+        code=archive.code_of("export.layers.write"),
+    shell:
+        archive.step("export.layers.write")
 
 
 rule export_files:
-    """Each recording's layers for other programs, and a list of those files."""
+    """Which of those files belongs to which recording."""
     input:
-        tables=covered_tables(only=["phrases", "structure", "motifs", "judgements"]),
-        pitch=archive.each("recordings/{id}/pitch.parquet"),
-        notes=archive.each("recordings/{id}/notes.parquet", if_covered="notes"),
+        shards=archive.shards("cache/layers/{shard}.parquet", count=archive.shard_count("export.layers.write", most=32)),
     output:
         listing="export/files.csv",
     log:
@@ -61,10 +82,9 @@ rule export_files:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.03),
+        **archive.needs("export.layers.list_files"),
     params:
         **archive.collection(),
-        covered=archive.covered,
-        code=archive.code_of("export.layers"),
+        code=archive.code_of("export.layers.list_files"),
     shell:
-        archive.step("export.layers")
+        archive.step("export.layers.list_files")

@@ -13,19 +13,19 @@ rule score_recordings:
         structure=archive.if_covered("phrases", "cache/recordings/{id}/structure.parquet"),
         chroma=archive.if_covered("chroma", "recordings/{id}/chroma.parquet", having="audio"),
         patterns=archive.if_covered("chroma", "cache/recordings/{id}/chroma_patterns.parquet", having="audio"),
+        cutting=CUTTING,
     output:
         scores="cache/recordings/{id}/metrics.parquet",
     log:
         "logs/score_recordings/{id}.log",
-    group:
-        "recording"
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.2),
+        **archive.needs("metrics.recording.score"),
     params:
         **archive.settings("metrics"),
         **archive.settings("pitch", "method", "vocal_detection"),
+        **archive.settings("items"),
         **archive.settings("phrases"),
         **archive.settings("chroma"),
         recording=archive.recording(*REFERENCE_ROLES, "audio", "f0", "notes"),
@@ -46,6 +46,7 @@ rule tabulate_metrics:
         index=archive.if_covered("notes", "cache/notes.parquet"),
         contours=archive.if_covered("motifs", "cache/contours.parquet"),
         melodies=archive.each("cache/queries/{query}/melody.parquet", if_covered="queries"),
+        roster=ROSTER,
     output:
         table="tables/metrics.parquet",
     log:
@@ -53,12 +54,12 @@ rule tabulate_metrics:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.01),
+        **archive.needs("metrics.collection.tabulate"),
     params:
         **archive.settings("metrics"),
         **archive.settings("phrases", "distance"),
         **archive.settings("queries"),
-        **archive.collection("work", "style", *REFERENCE_ROLES),
+        **archive.collection("work", "style", "singer", *REFERENCE_ROLES),
         **archive.collection("work", "phrase", of="queries"),
         ratings=archive.given("ratings", archive.catalogue.ratings),
         covered=archive.covered,

@@ -1,17 +1,13 @@
 WINDOW_SETTINGS = ("window_s", "band_share", "longest_pause_s", "flatness")
-MOTIFS = archive.catalogue.settings["motifs"]
-
-# The exact search grows with the square of the collection. At this size it costs as much as all other steps.
-EXACT_UP_TO_MINUTES = 24 * 60
-IS_INDEXED = MOTIFS["search"] == "indexed" or (MOTIFS["search"] == "auto" and archive.minutes > EXACT_UP_TO_MINUTES)
-INDEX_PARTS = archive.shards("cache/index/{shard}.parquet", wanted=archive.minutes / 6000, most=256)
-INDEXES = INDEX_PARTS if IS_INDEXED else []
-
-# A recording's 25 seed pairs take about 0.6 s in an index, or else 1.2 s and 1 ms for each minute of the collection.
-SEARCH_CPU_S = archive.count * (0.6 if IS_INDEXED else 1.2 + archive.minutes / 1000) * MOTIFS["seeds"] / 25
-MATCH_SHARDS = archive.shards("cache/matches/{shard}.parquet", wanted=(SEARCH_CPU_S / 15) ** 0.5, most=256)
+IS_INDEXED = archive.costs.is_indexed
+INDEXES = archive.shards("cache/index/{shard}.parquet", count=archive.costs.index_parts) if IS_INDEXED else []
+MATCH_SHARDS = archive.shards(
+    "cache/matches/{shard}.parquet", count=archive.shard_count("motifs.search.search", most=256)
+)
 LINK_SHARDS = [shard.replace("matches", "links") for shard in MATCH_SHARDS]
-FAMILY_SHARDS = archive.shards("cache/families/{shard}.parquet", wanted=archive.minutes / 3000, most=64)
+FAMILY_SHARDS = archive.shards(
+    "cache/families/{shard}.parquet", count=archive.shard_count("motifs.families.cluster_shard", most=64)
+)
 
 
 rule motifs:
@@ -24,16 +20,15 @@ rule find_seeds:
     """The closest pairs of windows within a recording (Gulati and others, 2014)."""
     input:
         pitch="recordings/{id}/pitch.parquet",
+        cutting=CUTTING,
     output:
         seeds="cache/recordings/{id}/seeds.parquet",
     log:
         "logs/find_seeds/{id}.log",
-    group:
-        "recording"
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.1),
+        **archive.needs("motifs.seeds.find"),
     params:
         **archive.settings("motifs", *WINDOW_SETTINGS, "fill_gaps_s", "seeds"),
         code=archive.code_of("motifs.seeds.find"),
@@ -45,6 +40,7 @@ rule tabulate_seeds:
     """The seeds of all recordings, and their contours in one file for the search."""
     input:
         seeds=archive.each("cache/recordings/{id}/seeds.parquet"),
+        roster=ROSTER,
     output:
         table="tables/motif_seeds.parquet",
         contours="cache/contours.parquet",
@@ -53,7 +49,7 @@ rule tabulate_seeds:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.003),
+        **archive.needs("motifs.tables.tabulate_seeds"),
     params:
         **archive.collection(),
         code=archive.code_of("motifs.tables.tabulate_seeds"),
@@ -72,7 +68,7 @@ rule index_windows:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.005),
+        **archive.needs("motifs.indexed.build"),
     params:
         **archive.settings("motifs", *WINDOW_SETTINGS),
         members=archive.shard_members,
@@ -94,7 +90,7 @@ rule search_collection:
         TERCIO_ENVIRONMENT
     threads: 1
     resources:
-        **archive.needs(cpu_s=SEARCH_CPU_S),
+        **archive.needs("motifs.search.search"),
     params:
         **archive.settings("motifs", *WINDOW_SETTINGS, "matches", "transposition", "cost"),
         **archive.collection("tonic_hz"),
@@ -117,7 +113,7 @@ rule check_search:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.005 if IS_INDEXED else 0),
+        **archive.needs("motifs.search.check"),
     params:
         **archive.settings("motifs", *WINDOW_SETTINGS, "matches", "transposition"),
         **archive.collection("tonic_hz"),
@@ -140,7 +136,7 @@ rule tabulate_matches:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.003),
+        **archive.needs("motifs.tables.tabulate_matches"),
     params:
         code=archive.code_of("motifs.tables.tabulate_matches"),
     shell:
@@ -151,16 +147,15 @@ rule grow_repeats:
     """The whole motifs that repeat within a recording."""
     input:
         pitch="recordings/{id}/pitch.parquet",
+        cutting=CUTTING,
     output:
         repeats="cache/recordings/{id}/repeats.parquet",
     log:
         "logs/grow_repeats/{id}.log",
-    group:
-        "recording"
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.15),
+        **archive.needs("motifs.links.grow_repeats"),
     params:
         **archive.settings("motifs", "fill_gaps_s", "typical_s", "tolerance"),
         code=archive.code_of("motifs.links.grow_repeats"),
@@ -181,7 +176,7 @@ rule grow_matches:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.04),
+        **archive.needs("motifs.links.grow_matches"),
     params:
         code=archive.code_of("motifs.links.grow_matches"),
     shell:
@@ -200,7 +195,7 @@ rule cluster_links:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.02),
+        **archive.needs("motifs.families.cluster_shard"),
     params:
         code=archive.code_of("motifs.families.cluster_shard"),
     shell:
@@ -213,6 +208,7 @@ rule group_families:
         contours="cache/contours.parquet",
         links=LINK_SHARDS,
         shards=FAMILY_SHARDS,
+        roster=ROSTER,
     output:
         motifs="tables/motifs.parquet",
         families="tables/motif_families.parquet",
@@ -221,7 +217,7 @@ rule group_families:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.005),
+        **archive.needs("motifs.families.tabulate"),
     params:
         **archive.collection("singer", "style", "work"),
         code=archive.code_of("motifs.families.tabulate"),
@@ -240,7 +236,7 @@ rule place_judgements:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(),
+        **archive.needs("motifs.judgements.tabulate"),
     params:
         judged=archive.judgements,
         code=archive.code_of("motifs.judgements.tabulate"),
@@ -261,7 +257,7 @@ rule score_listening:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(),
+        **archive.needs("motifs.listening.score"),
     params:
         code=archive.code_of("motifs.listening.score"),
     shell:

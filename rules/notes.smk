@@ -13,12 +13,10 @@ rule transcribe_notes:
         notes="recordings/{id}/notes.parquet",
     log:
         "logs/transcribe_notes/{id}.log",
-    group:
-        "recording"
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.03),
+        **archive.needs("notes.find"),
     params:
         **archive.settings("notes"),
         recording=archive.recording("notes"),
@@ -38,7 +36,7 @@ rule index_notes:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.003),
+        **archive.needs("note_index.build"),
     params:
         **archive.collection(),
         code=archive.code_of("note_index.build"),

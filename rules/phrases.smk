@@ -7,20 +7,18 @@ rule find_phrases:
     """A recording's phrases, the levels below and above them, and what repeats on each."""
     input:
         notes="recordings/{id}/notes.parquet",
+        cutting=CUTTING,
     output:
         phrases="cache/recordings/{id}/phrases.parquet",
         structure="cache/recordings/{id}/structure.parquet",
     log:
         "logs/find_phrases/{id}.log",
-    group:
-        "recording"
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.08),
+        **archive.needs("phrases.find"),
     params:
         **archive.settings("phrases"),
-        recording=archive.recording(),
         code=archive.code_of("phrases.find"),
     shell:
         archive.step("phrases.find")
@@ -31,6 +29,7 @@ rule tabulate_phrases:
     input:
         phrase_parts=archive.each("cache/recordings/{id}/phrases.parquet"),
         structure_parts=archive.each("cache/recordings/{id}/structure.parquet"),
+        roster=ROSTER,
     output:
         phrases="tables/phrases.parquet",
         structure="tables/structure.parquet",
@@ -39,7 +38,7 @@ rule tabulate_phrases:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.003),
+        **archive.needs("phrases.tabulate"),
     params:
         **archive.collection(),
         code=archive.code_of("phrases.tabulate"),

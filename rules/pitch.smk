@@ -14,15 +14,13 @@ rule track_pitch:
         activity="recordings/{id}/activity.parquet",
     log:
         "logs/track_pitch/{id}.log",
-    group:
-        "recording"
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.9),
+        **archive.needs("pitch.track"),
     params:
         **archive.settings("pitch"),
-        recording=archive.recording("audio", "f0", "accompanied", otherwise="notes"),
+        recording=archive.recording("audio", "f0", "accompanied", "channel", otherwise="notes"),
         code=archive.code_of("pitch.track"),
     shell:
         archive.step("pitch.track")
@@ -33,6 +31,7 @@ rule list_recordings:
     input:
         pitch=archive.each("recordings/{id}/pitch.parquet"),
         notes=archive.each("recordings/{id}/notes.parquet", if_built="notes"),
+        cuttings=archive.each(CUTTING, if_built="items"),
         phrases=archive.each("cache/recordings/{id}/phrases.parquet", if_built="phrases"),
         chroma=archive.each("recordings/{id}/chroma.parquet", having="audio", if_built="chroma"),
         seeds=archive.each("cache/recordings/{id}/seeds.parquet", if_built="motifs"),
@@ -47,7 +46,7 @@ rule list_recordings:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.003),
+        **archive.needs("recordings.tabulate"),
     params:
         **archive.collection("metadata", "audio", "f0", "notes"),
         code=archive.code_of("recordings.tabulate"),

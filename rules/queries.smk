@@ -7,17 +7,16 @@ rule search_queries:
     """Where the melody of one query is sung."""
     input:
         index="cache/notes.parquet",
+        roster=ROSTER,
     output:
         matches="cache/queries/{query}/query_matches.parquet",
         melody="cache/queries/{query}/melody.parquet",
     log:
         "logs/search_queries/{query}.log",
-    group:
-        "query"
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s=0.2 + archive.minutes / 6000),
+        **archive.needs("queries.answer"),
     params:
         **archive.settings("queries"),
         **archive.settings("pitch"),
@@ -40,7 +39,7 @@ rule tabulate_queries:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(),
+        **archive.needs("queries.tabulate"),
     params:
         **archive.collection(of="queries"),
         code=archive.code_of("queries.tabulate"),

@@ -11,12 +11,10 @@ rule encode_clips:
         clip="report/audio/{id}.mp3",
     log:
         "logs/encode_clips/{id}.log",
-    group:
-        "recording"
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.2),
+        **archive.needs("report.clips.encode_clip"),
     params:
         recording=archive.recording("audio"),
         code=archive.code_of("report.clips.encode_clip"),
@@ -41,7 +39,7 @@ rule build_report:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.03),
+        **archive.needs("report.pages.build"),
     params:
         **archive.settings("similarity", "all_pairs_up_to"),
         **archive.collection(*REFERENCE_ROLES),

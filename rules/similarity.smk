@@ -1,5 +1,6 @@
-# A pair of recordings takes about 2 ms, and no recording is aligned with more than a few hundred others.
-ALIGNMENT_CPU_S = 0.002 * min(archive.count, archive.minutes) * min(archive.count / 2, 250)
+DISTANCE_SHARDS = archive.shards(
+    "cache/distances/{shard}.parquet", count=archive.shard_count("similarity.compare", most=64)
+)
 
 
 rule similarity:
@@ -12,6 +13,7 @@ rule outline_melodies:
     input:
         notes=archive.each("recordings/{id}/notes.parquet"),
         pitch=archive.each("recordings/{id}/pitch.parquet"),
+        roster=ROSTER,
     output:
         outlines="cache/outlines.parquet",
         shortlisted="cache/shortlists.parquet",
@@ -20,7 +22,7 @@ rule outline_melodies:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.01),
+        **archive.needs("outlines.build"),
     params:
         **archive.collection(),
         **archive.settings("similarity"),
@@ -41,7 +43,7 @@ rule compare_performances:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s=ALIGNMENT_CPU_S),
+        **archive.needs("similarity.compare"),
     params:
         **archive.settings("similarity"),
         code=archive.code_of("similarity.compare"),
@@ -53,20 +55,23 @@ rule tabulate_similarity:
     """Every measure of distance, and the tree of the collection."""
     input:
         outlines="cache/outlines.parquet",
-        descriptors="tables/descriptors.parquet",
+        descriptors="tables/item_descriptors.parquet",
         voices="cache/voice_points.parquet",
-        shards=archive.shards("cache/distances/{shard}.parquet", wanted=(ALIGNMENT_CPU_S / 5) ** 0.5, most=64),
+        shards=DISTANCE_SHARDS,
+        roster=ROSTER,
     output:
         table="tables/similarity.parquet",
         melodic="cache/melodic.parquet",
+        by_item="tables/item_similarity.parquet",
     log:
         "logs/tabulate_similarity/all.log",
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.003),
+        **archive.needs("similarity.tabulate"),
     params:
         **archive.settings("similarity"),
+        **archive.collection(),
         code=archive.code_of("similarity.tabulate"),
     shell:
         archive.step("similarity.tabulate")
@@ -76,14 +81,16 @@ rule tabulate_tunes:
     """Each recording's tune, and the work that its neighbours suggest."""
     input:
         melodic="cache/melodic.parquet",
+        roster=ROSTER,
     output:
         table="tables/tunes.parquet",
+        by_item="tables/item_tunes.parquet",
     log:
         "logs/tabulate_tunes/all.log",
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.001),
+        **archive.needs("tunes.tabulate"),
     params:
         **archive.collection("work"),
         code=archive.code_of("tunes.tabulate"),

@@ -12,16 +12,15 @@ rule describe_singing:
     input:
         pitch="recordings/{id}/pitch.parquet",
         notes="recordings/{id}/notes.parquet",
+        cutting=CUTTING,
     output:
         voice="cache/recordings/{id}/voice.parquet",
     log:
         "logs/describe_singing/{id}.log",
-    group:
-        "recording"
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.15),
+        **archive.needs("singers.descriptors.measure"),
     params:
         recording=archive.recording("audio", "f0"),
         code=archive.code_of("singers.descriptors.measure"),
@@ -33,14 +32,16 @@ rule tabulate_descriptors:
     """The descriptors of all recordings."""
     input:
         voices=archive.each("cache/recordings/{id}/voice.parquet"),
+        roster=ROSTER,
     output:
         table="tables/descriptors.parquet",
+        by_item="tables/item_descriptors.parquet",
     log:
         "logs/tabulate_descriptors/all.log",
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.003),
+        **archive.needs("singers.descriptors.tabulate"),
     params:
         **archive.collection(),
         code=archive.code_of("singers.descriptors.tabulate"),
@@ -52,15 +53,17 @@ rule group_voices:
     """The recordings grouped by voice, without labels."""
     input:
         described=archive.each("cache/recordings/{id}/voice.parquet"),
+        roster=ROSTER,
     output:
         table="tables/voices.parquet",
         points="cache/voice_points.parquet",
+        by_item="tables/item_voices.parquet",
     log:
         "logs/group_voices/all.log",
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.005),
+        **archive.needs("singers.grouping.group"),
     params:
         **archive.collection(),
         code=archive.code_of("singers.grouping.group"),
@@ -72,14 +75,16 @@ rule identify_singers:
     """Who sings each recording, learnt from those whose singer is given."""
     input:
         described=archive.each("cache/recordings/{id}/voice.parquet"),
+        roster=ROSTER,
     output:
         table="tables/singers.parquet",
+        by_item="tables/item_singers.parquet",
     log:
         "logs/identify_singers/all.log",
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.02),
+        **archive.needs("singers.identification.identify"),
     params:
         **archive.settings("singers"),
         **archive.collection(*SINGER_COLUMNS),
@@ -92,6 +97,7 @@ rule compare_classifiers:
     """The accuracy of every classifier, for the metrics."""
     input:
         described=archive.each("cache/recordings/{id}/voice.parquet"),
+        roster=ROSTER,
     output:
         table="cache/singer_scores.parquet",
     log:
@@ -99,7 +105,7 @@ rule compare_classifiers:
     conda:
         TERCIO_ENVIRONMENT
     resources:
-        **archive.needs(cpu_s_per_minute=0.05, cpu_s=3),
+        **archive.needs("singers.identification.compare_classifiers"),
     params:
         **archive.settings("singers"),
         **archive.collection(*SINGER_COLUMNS),

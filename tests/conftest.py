@@ -1,9 +1,15 @@
 import fcntl
+import shutil
 from pathlib import Path
 
 import pytest
-from helpers import DEMO, run
+from helpers import DEMO, ROOT, run
 from hypothesis import HealthCheck, settings
+
+from tercio.results.files import digest, key_of
+from tercio.workbench.app import Workbench
+
+PRODUCT = ("Snakefile", "src/**/*", "rules/*", "config/**/*", "profiles/**/*")
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, max_examples=80, suppress_health_check=list(HealthCheck)
@@ -13,12 +19,25 @@ settings.load_profile("quick")
 
 @pytest.fixture(scope="session")
 def demo_results(pytestconfig):
-    """A whole run on the committed demo, shared by test processes and brought up to date as a user's would be."""
+    """A whole run on the committed demo, shared by test processes, and kept until any file of the product changes."""
     folder = pytestconfig.cache.mkdir("demo")
+    files = [path for part in PRODUCT for path in sorted(ROOT.glob(part)) if path.is_file() and path.suffix != ".pyc"]
+    results = folder / key_of([(str(path), digest(path)) for path in files]) / "results"
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        run(DEMO, folder / "results")
-    return folder / "results"
+        for older in folder.glob("*/"):
+            if older != results.parent:
+                shutil.rmtree(older)
+        run(DEMO, results)
+    return results
+
+
+@pytest.fixture
+def client(results):
+    """Of a server on the ``results`` that the test's own file or folder provides."""
+    workbench = Workbench(results)
+    yield workbench.app.test_client()
+    workbench.loaded.close()
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Small corpora, and running Tercio as a user does."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -15,6 +16,8 @@ import soxr
 from tercio.demo import sound
 from tercio.demo.performance import Singer
 from tercio.melody import SAMPLE_RATE_HZ, Notes, hz_to_midi, render
+from tercio.results.arrays import save_arrays
+from tercio.steps.items.stretches import UNCUT, Cutting, Stretch
 
 ROOT = Path(__file__).parents[1]
 DEMO = ROOT / "corpus" / "demo"
@@ -43,14 +46,23 @@ def snakemake(corpus, results, *arguments, config=(), snakefile=ROOT / "Snakefil
 
 
 def rules_in(said):
-    """The rule of each job that Snakemake ran or would run, but for those that only name files."""
-    return sorted(name for name in re.findall(r"^(?:local)?rule (\w+):", said, re.MULTILINE) if "_" in name)
+    """The rule of each step that Snakemake or its shelves ran or would run."""
+    own = re.findall(r"^(?:local)?rule (\w+_\w+):", said, re.MULTILINE)
+    shelved = re.findall(r"^(\w+) \(\S+\) is due for (\d+)", said, re.MULTILINE)
+    return sorted([rule for rule in own if "_shel" not in rule] + [rule for rule, n in shelved for _ in range(int(n))])
+
+
+def steps_logged(results):
+    """The rule and the wildcard of each step."""
+    shelves = "".join(path.read_text() for path in results.glob("logs/work_shelf/*.log"))
+    own = [(path.parent.name, path.stem) for path in results.glob("logs/*_*/*.log") if "_shel" not in path.parent.name]
+    return sorted(own + re.findall(r"^(\w+) (\S+-[0-9a-f]{10})$", shelves, re.MULTILINE))
 
 
 def rules_run(corpus, results, *arguments, **options):
     shutil.rmtree(results / "logs", ignore_errors=True)
     run(corpus, results, *arguments, **options)
-    return sorted(path.parent.name for path in results.glob("logs/*/*.log"))
+    return [rule for rule, _ in steps_logged(results)]
 
 
 def table(results, name):
@@ -113,4 +125,20 @@ def write_audio(path, samples, codec="pcm_s16le", rate_hz=SAMPLE_RATE_HZ, contai
         frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples.T), format="fltp", layout=layout)
         frame.sample_rate, frame.pts = rate_hz, 0
         output.mux([*stream.encode(frame), *stream.encode(None)])
+    return path
+
+
+def with_library(folder, name, source):
+    """The environment of a machine on which this stands in for a library."""
+    (folder / f"{name}.py").write_text(source)
+    return {"env": os.environ | {"PYTHONPATH": os.pathsep.join([str(folder), os.environ.get("PYTHONPATH", "")])}}
+
+
+def uncut():
+    """The facts of a recording that is one item."""
+    return Cutting([Stretch("1", 0.0, 1.0, UNCUT, None, {})], {}, [])._asdict()
+
+
+def write_uncut(path):
+    save_arrays(path, {}, uncut())
     return path

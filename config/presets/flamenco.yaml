@@ -1,1 +1,3 @@
-# The defaults: no other settings have been measured to do better on flamenco.
+# In a cante, each verse may be another melody.
+items:
+  cut: verses

@@ -6,7 +6,5 @@ max-checksum-file-size: 100MB
 rerun-incomplete: true
 # Tercio holds a lock of its own, which the system releases when a run dies.
 nolock: true
-# With thousands of short jobs, choosing among them all would cost more than running them.
+# Every job takes one core, so there is nothing for a solver to choose.
 scheduler: greedy
-scheduler-subsample: 24
-max-jobs-per-timespan: 1000/1s

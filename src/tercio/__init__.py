@@ -1,11 +1,17 @@
 """Tercio mines archives of sung recordings for phrases, motifs, melodies and singers."""
 
 import importlib
+import os
 from types import ModuleType
 
 __version__ = "0.1.0"
 
-_ALGORITHM_PACKAGES = "chroma dtw melody metrics motifs notes phrases pitch queries similarity singers".split()
+# ONNX Runtime reports to Microsoft unless this is set when it loads. Every use of Tercio passes here first.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+
+_ALGORITHM_PACKAGES = (
+    "chroma copies dtw items melody metrics motifs notes phrases pitch queries similarity singers".split()
+)
 _RELEASED_NAMES = ("evaluation", "query")
 
 

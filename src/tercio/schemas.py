@@ -6,7 +6,7 @@ from tercio.singers.attributes import ALL as DESCRIPTORS
 
 _TEXT, _NUMBER, _COUNT, _FLAG = pa.string(), pa.float64(), pa.int64(), pa.bool_()
 _SPAN = {"start_s": _NUMBER, "end_s": _NUMBER}
-_LABELLED = {"recording": _TEXT, **_SPAN, "label": _TEXT}
+_LABELLED = {"recording": _TEXT, **_SPAN, "label": _TEXT, "item": _TEXT}
 
 _COLUMNS = {
     # recordings/ID/
@@ -24,12 +24,47 @@ _COLUMNS = {
         "final_hz": _NUMBER,
         "left_out": _TEXT,
     },
+    "items": {
+        "item": _TEXT,
+        "recording": _TEXT,
+        **_SPAN,
+        "source": _TEXT,
+        "cut_probability": _NUMBER,
+        **dict.fromkeys(("title", "singer", "work", "style", "album"), _TEXT),
+        "accompanied": _FLAG,
+        "sung_s": _NUMBER,
+        "tonic_hz": _NUMBER,
+        "tonic_source": _TEXT,
+        "final_hz": _NUMBER,
+        "tune": _COUNT,
+        "predicted_work": _TEXT,
+        "work_probability": _NUMBER,
+        "predicted_singer": _TEXT,
+        "singer_probability": _NUMBER,
+        "singer_is_doubtful": _FLAG,
+        "copy_of": _TEXT,
+        "copies_suggest": _TEXT,
+    },
+    "cuts": {
+        "recording": _TEXT,
+        **dict.fromkeys(("time_s", "probability"), _NUMBER),
+        **dict.fromkeys(("is_cut", "is_doubtful"), _FLAG),
+        "item": _TEXT,
+    },
+    "copies": {
+        "recording_a": _TEXT,
+        **dict.fromkeys(("start_a_s", "end_a_s"), _NUMBER),
+        "recording_b": _TEXT,
+        **dict.fromkeys(("start_b_s", "end_b_s", "speed"), _NUMBER),
+        **dict.fromkeys(("item_a", "item_b"), _TEXT),
+    },
     "motif_seeds": {
         "seed": _COUNT,
         "recording": _TEXT,
         **_SPAN,
         **dict.fromkeys(("twin_start_s", "twin_end_s", "distance"), _NUMBER),
         "twin_seed": _COUNT,
+        "item": _TEXT,
     },
     "motif_matches": {
         "seed": _COUNT,
@@ -40,8 +75,17 @@ _COLUMNS = {
         "refined_distance": _NUMBER,
         "refined_rank": _COUNT,
         "transposition_cents": _COUNT,
+        "item": _TEXT,
     },
-    "motifs": {"motif": _COUNT, "recording": _TEXT, **_SPAN, "transposition_cents": _COUNT, "is_representative": _FLAG},
+    "motifs": {
+        "motif": _COUNT,
+        "recording": _TEXT,
+        **_SPAN,
+        "transposition_cents": _COUNT,
+        "is_representative": _FLAG,
+        "item": _TEXT,
+        "is_copy": _FLAG,
+    },
     "motif_families": {
         "motif": _COUNT,
         "recording": _TEXT,
@@ -54,6 +98,8 @@ _COLUMNS = {
             for of in ("style", "work", "singer")
             for name, kind in ((of, _TEXT), (f"{of}_distinctiveness", _NUMBER))
         },
+        "item": _TEXT,
+        "items": _COUNT,
     },
     "judgements": {
         "kind": _TEXT,
@@ -62,9 +108,10 @@ _COLUMNS = {
         **dict.fromkeys(("verdict", "name", "seed_recording"), _TEXT),
         **dict.fromkeys(("seed_start_s", "seed_end_s"), _NUMBER),
         "motif": _COUNT,
+        **dict.fromkeys(("family_spans_s", "problem", "item"), _TEXT),
     },
     "phrases": _LABELLED,
-    "structure": {"recording": _TEXT, "level": _COUNT, **_SPAN, "label": _TEXT, "kind": _TEXT},
+    "structure": {"recording": _TEXT, "level": _COUNT, **_SPAN, "label": _TEXT, "kind": _TEXT, "item": _TEXT},
     "chroma_patterns": _LABELLED,
     "query_matches": {
         "query": _TEXT,
@@ -75,6 +122,7 @@ _COLUMNS = {
         "transposition": _NUMBER,
         "query_notes": pa.list_(pa.int32()),
         "recording_notes": pa.list_(pa.int32()),
+        "item": _TEXT,
     },
     "descriptors": {"recording": _TEXT, **dict.fromkeys(DESCRIPTORS, _NUMBER)},
     "singers": {
@@ -91,6 +139,7 @@ _COLUMNS = {
         **dict.fromkeys(("nearest", "second_nearest", "third_nearest"), _TEXT),
     },
     "similarity": {"measure": _TEXT, "recording_a": _TEXT, "recording_b": _TEXT, "distance": _NUMBER},
+    "item_similarity": {"measure": _TEXT, "item_a": _TEXT, "item_b": _TEXT, "distance": _NUMBER},
     "tunes": {
         "recording": _TEXT,
         "tune": _COUNT,
@@ -100,5 +149,9 @@ _COLUMNS = {
         "distance_to_tune": _NUMBER,
     },
     "metrics": {"task": _TEXT, "method": _TEXT, "recording": _TEXT, "metric": _TEXT, "value": _NUMBER},
+}
+# These have a row for each recording, that of its longest item, and a twin with a row for every item.
+_COLUMNS |= {
+    f"item_{name}": {"item": _TEXT, **_COLUMNS[name]} for name in ("descriptors", "singers", "voices", "tunes")
 }
 SCHEMAS = {name: pa.schema(columns) for name, columns in _COLUMNS.items()}

@@ -32,7 +32,7 @@ def test_warnings_are_folded_and_unused_files_counted(tmp_path, capsys):
         (tmp_path / f"{name}.ref.phrases.txt").write_text("0.5\t20\tA\n")
     assert check(tmp_path, {}) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert (lines[0], len(lines)) == ("Files not used: 1 .jpg", 4)
+    assert (lines[0], len(lines)) == ("Files not used: 1 .jpg", 5)
     assert "beyond the recording's 2.0 s; its times were read as seconds (and 4 more like it" in lines[1]
     check(tmp_path, {}, list_all=True)
     assert capsys.readouterr().out.count("beyond the recording's") == 5

@@ -88,7 +88,7 @@ def test_bad_settings_are_refused(key, value, message):
         load_settings(None, {key: value})
 
 
-@pytest.mark.parametrize(("preset", "is_default"), [("carnatic", False), ("flamenco", True), ("folk", True)])
+@pytest.mark.parametrize(("preset", "is_default"), [("carnatic", False), ("flamenco", False), ("folk", True)])
 def test_only_a_measured_preset_changes_anything(preset, is_default):
     assert (load_settings(None, {"preset": preset}) | {"preset": None} == load_settings()) == is_default
 

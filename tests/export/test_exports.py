@@ -19,9 +19,9 @@ from tercio.formats import writers
 from tercio.melody import Span
 from tercio.results.tables import from_rows, write_table
 from tercio.settings.sections import ExportSettings
-from tercio.steps import Inputs, Item
+from tercio.steps import Inputs, Source
 from tercio.steps.collected import Collected
-from tercio.steps.export import matches_as_csv
+from tercio.steps.export.tables import matches_as_csv
 
 NAME = "song1-voice1"
 
@@ -104,11 +104,11 @@ def test_csv_keeps_accents_and_runs_no_formula(tmp_path):
 
 def test_matches_that_outgrow_a_spreadsheet_are_exported_only_when_asked_for(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("tercio.steps.export._SPREADSHEET_ROWS", 2)
+    monkeypatch.setattr("tercio.steps.export.tables._SPREADSHEET_ROWS", 2)
     source, copy = Path("tables", "motif_matches.parquet"), Path("export", "motif_matches.csv")
 
     def export(rows, setting):
-        write_table(source, from_rows("motif_matches", [(0, 1, "a", 0.0, 2.0, 1.0, 1.0, 1, 0)] * rows))
+        write_table(source, from_rows("motif_matches", [(0, 1, "a", 0.0, 2.0, 1.0, 1.0, 1, 0, "a")] * rows))
         return matches_as_csv(source, ExportSettings(matches_csv=setting), Path("receipt.json"))
 
     assert (export(2, "auto").files, len(pd.read_csv(copy))) == ([copy], 2)
@@ -119,9 +119,9 @@ def test_matches_that_outgrow_a_spreadsheet_are_exported_only_when_asked_for(tmp
 
 def test_layers_that_are_read_in_blocks_are_whole(tmp_path, monkeypatch):
     monkeypatch.setattr("tercio.steps.collected._LEAST_BLOCK", 2)
-    rows, tables = [(n, "abcde"[n % 4], 20.0 - n, 22.0 - n, 0, False) for n in range(12)], Inputs()
+    rows, tables = [(n, "abcde"[n % 4], 20.0 - n, 22.0 - n, 0, False, "", False) for n in range(12)], Inputs()
     tables["motifs"] = write_table(tmp_path / "motifs.parquet", from_rows("motifs", rows))
-    items = [Item(name, name, "", {}, {}) for name in "abcde"]
+    items = [Source(name, name, "", {}, {}) for name in "abcde"]
     collected = Collected(items, tables, Inputs(), Inputs())
     for item in [*items, items[0]]:
         assert collected.layers(item) == {"motifs": [(*r[2:4], str(r[0])) for r in rows[::-1] if r[1] == item.name]}

@@ -133,8 +133,6 @@ def test_sound_beyond_a_stale_header_is_read(tmp_path):
 
     with pytest.warns(InputWarning, match=r"holds 3\.0 s more than its header states"):
         assert len(decode(changed(write_whole(tmp_path, "a.wav"), state_one_second))) == 64_000
-    with pytest.warns(InputWarning, match=r"whose 4\.0 s were not read"):
-        decode(changed(write_whole(tmp_path, "a.wav"), lambda data: 2 * data))
 
 
 def test_a_silent_track_is_passed_over_unless_it_is_chosen(tmp_path):

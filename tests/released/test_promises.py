@@ -1,6 +1,7 @@
 """What was released keeps working. Each JSON file lists what one commit offered, and each archive holds its results.
 
 In a list of parameters, ``=`` marks one with a default, and those after ``*`` are given by name.
+A route has the body that is posted to it, or null for a page. An address has the heading that it shows.
 """
 
 import inspect
@@ -9,20 +10,17 @@ import pkgutil
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
 from helpers import DEMO, ROOT, run, table, tercio
+from releases import OFFERS, unpacked
 
 from tercio.cli import main
 from tercio.schemas import SCHEMAS
 from tercio.settings import load_settings
 
-HERE = Path(__file__).parent
-each_release = pytest.mark.parametrize(
-    "offer", [pytest.param(json.loads(path.read_text()), id=path.stem) for path in sorted(HERE.glob("*.json"))]
-)
+each_release = pytest.mark.parametrize("offer", OFFERS.values(), ids=OFFERS)
 
 
 @each_release
@@ -75,10 +73,9 @@ def test_columns(offer):
         assert set(columns.split()) <= set(SCHEMAS[name].names), name
 
 
-@pytest.fixture(params=sorted(HERE.glob("results-*.tar.xz")), ids=lambda path: path.name.partition(".")[0])
+@pytest.fixture(params=OFFERS)
 def old_results(request, tmp_path):
-    subprocess.run(["tar", "-xJf", request.param, "--no-same-owner"], cwd=tmp_path, check=True)
-    return tmp_path / "results"
+    return unpacked(request.param, tmp_path)
 
 
 def test_query_answers_from_old_results(old_results):
@@ -89,7 +86,7 @@ def test_query_answers_from_old_results(old_results):
 
 
 @pytest.mark.slow
-def test_a_run_over_old_results_loses_no_table_or_column(old_results, tmp_path):
+def test_a_run_over_old_results_loses_no_table_column_or_judgement(old_results, tmp_path):
     corpus = tmp_path / "demo"
     (corpus / "queries").mkdir(parents=True)
     for name in ("song2-voice3.opus", "song2-voice4.opus", "song2-voice3.ref.phrases.csv", "metadata.csv"):
@@ -97,10 +94,19 @@ def test_a_run_over_old_results_loses_no_table_or_column(old_results, tmp_path):
     shutil.copy(DEMO / "queries" / "song1-written.notes.csv", corpus / "queries")
     paths = [*old_results.glob("tables/*.parquet"), *old_results.glob("recordings/*/*.parquet")]
     before = {path: pq.read_table(path) for path in paths}
-    assert len(before) == 20
-    run(corpus, old_results, "--set", "report.audio=false")
+    assert len(before) >= 20
+    judged = {path: path.read_bytes() for path in old_results.glob("judgements.csv")}
+    run(corpus, old_results, "--cores", 1, "--set", "report.audio=false")
     for path, old in before.items():
         new = pq.read_table(path)
         assert set(old.schema) <= set(new.schema), path
         assert len(new) or not len(old), path
     assert set(table(old_results, "recordings").status) == {"ok"}
+    for path, content in judged.items():
+        old, new = before[old_results / "tables" / "judgements.parquet"].to_pandas(), table(old_results, "judgements")
+        said = ["kind", "recording", "verdict", "name", "seed_recording"]
+        assert path.read_bytes() == content
+        assert new[said].equals(old[said])
+        assert new.motif.notna().equals(old.motif.notna())
+        labels = "".join(each.read_text() for each in old_results.glob("export/recordings/*.motifs.audacity.txt"))
+        assert [name for name in old.name.dropna() if name not in labels] == []

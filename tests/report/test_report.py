@@ -5,43 +5,20 @@ import shutil
 import numpy as np
 import pytest
 from helpers import DEMO, TUNE, melody, run, sing, table, write_audio
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
+from serving import needs_chromium
 
 from tercio.formats.notes import read_notes
 from tercio.report import data_script
 from tercio.report.spectrogram import HIGHEST_MIDI, ROWS_PER_SEMITONE, spectrogram
 from tercio.results.files import write_bytes
-from tercio.steps import Inputs, Item
+from tercio.steps import Inputs, Source
 from tercio.steps.collected import Collected
 from tercio.steps.report.motifs import motifs
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="install chromium to test the report")
+pytestmark = needs_chromium
 VIEWS = ["collection", "motifs", "queries", "singers", "similarity", "metrics", "compare", "about"]
 MARKUP = "<img src=x onerror=console.error(1)> & '\""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
-
-
-@pytest.fixture
-def visit(browser):
-    page, faults = browser.new_page(), []
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
-
-    def open_report(folder):
-        page.goto((folder / "index.html").as_uri())
-        expect(page.locator("main")).to_have_attribute("data-view", "collection")
-        return page
-
-    yield open_report
-    page.close()
-    assert faults == []
 
 
 def go(page, view):
@@ -219,7 +196,7 @@ def test_families_whose_places_are_in_later_files_are_shown_and_filtered(visit, 
     monkeypatch.setattr("tercio.steps.report.motifs._FAMILIES_IN_A_FILE", 2)
     report, tables = shutil.copytree(demo_results / "report", tmp_path / "report"), Inputs()
     tables |= {path.stem: path for path in demo_results.glob("tables/*.parquet")}
-    items = [Item(row.recording, row.id, "", {}, {}) for row in table(demo_results, "recordings").itertuples()]
+    items = [Source(row.recording, row.id, "", {}, {}) for row in table(demo_results, "recordings").itertuples()]
 
     def write_data(name, value):
         write_bytes(report / "data" / f"{name}.js", data_script(name, value))

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from helpers import uncut
 from scipy import signal
 
 from tercio.melody import midi_to_hz
-from tercio.results.arrays import load_row, save_arrays
+from tercio.results.arrays import Row, load_row, save_rows
+from tercio.results.files import write_json
 from tercio.results.tables import read_facts, read_table
 from tercio.settings import load_settings
 from tercio.settings.sections import SingersSettings
@@ -15,7 +17,7 @@ from tercio.singers.manner import MANNER_CUES, _swings, _wavering, manner_cues
 from tercio.singers.sessions import BACKGROUND_BANDS, background, find_sessions
 from tercio.singers.strangers import familiarity, familiarity_as_strangers, thresholds
 from tercio.singers.voiceprint import voice_points, voiceprint_scores, voiceprints
-from tercio.steps import Inputs, Item
+from tercio.steps import Inputs, Source
 from tercio.steps.singers.grouping import group
 from tercio.steps.singers.identification import compare_classifiers, identify
 
@@ -147,26 +149,31 @@ def archive(folder, singers, **columns):
     items, voices = [], Inputs()
     for row, prints in enumerate(prints_of(singers)):
         metadata = {name: text[row].strip() or None for name, text in columns.items()}
-        items.append(Item(f"take{row}", f"id{row}", "", {}, metadata))
+        items.append(Source(f"take{row}", f"id{row}", "", {}, metadata))
         voices[f"id{row}"] = folder / f"{row}.parquet"
         arrays = {"voiceprints": prints, "descriptors": prints[0, : len(attributes.ALL)], "mfcc": np.zeros((0, 13))}
         arrays["background"] = np.full(BACKGROUND_BANDS, np.nan)
-        save_arrays(voices[f"id{row}"], arrays, {"is_performed": True})
-    return items, voices
+        save_rows(voices[f"id{row}"], [("1", Row(arrays, {"is_performed": True, "has_timbre": False}))])
+    roster = write_json(folder / "roster.json", {"cuttings": dict.fromkeys(voices, uncut()), "descents": {}})
+    return items, roster, voices
+
+
+def tables(folder, name):
+    return folder / f"{name}.parquet", folder / f"item_{name}.parquet"
 
 
 def test_a_stranger_is_none_of_these_and_one_session_is_warned_of(tmp_path, monkeypatch):
     monkeypatch.setattr("tercio.singers.published.CLASSIFIERS", ())
     known, settings = "aaaabbbbccccdddd", SingersSettings(**load_settings()["singers"])
-    items, voices = archive(tmp_path, known + "bx", singer=known + "  ", Year="112211221122" + "3333  ")
-    outcome = identify(items, voices, settings, tmp_path / "singers.parquet")
+    described = archive(tmp_path, known + "bx", singer=known + "  ", Year="112211221122" + "3333  ")
+    outcome = identify(*described, settings, *tables(tmp_path, "singers"))
     rows = read_table(tmp_path / "singers.parquet").to_pandas()
     assert "".join(rows.predicted[:17]) == known + "b"
     assert (rows.none_of_these[16:].tolist(), rows.doubtful[16:].tolist()) == ([False, True], [False, True])
     assert rows.in_accuracy.tolist() == [True] * 12 + [False] * 6
     assert read_facts(tmp_path / "singers.parquet")["folds_by"] == {"year": 12}
     assert "Only one album or session is known for d," in outcome.remarks[0]
-    compare_classifiers(items, voices, settings, tmp_path / "scores.parquet")
+    compare_classifiers(*described, settings, tmp_path / "scores.parquet")
     scores = read_table(tmp_path / "scores.parquet").to_pandas().set_index(["task", "method", "metric"]).value
     assert scores["singer_folds", "year", "recordings"] == scores["singers", "voiceprint", "recordings"] == 12
     assert scores["singer_doubt", "voiceprint", "singers_with_one_session"] == 1
@@ -175,17 +182,33 @@ def test_a_stranger_is_none_of_these_and_one_session_is_warned_of(tmp_path, monk
 @pytest.mark.parametrize("method", ["voiceprint", "svm", "knn"])
 @pytest.mark.parametrize("work", ["    ", "pppp", "ppqq"])
 def test_the_smallest_catalogue_gives_a_table_and_warnings(tmp_path, method, work):
-    items, voices = archive(tmp_path, "aabb", singer="aabb", work=work)
+    described = archive(tmp_path, "aabb", singer="aabb", work=work)
     settings = SingersSettings(**load_settings()["singers"] | {"method": method})
-    outcome = identify(items, voices, settings, tmp_path / "singers.parquet")
+    outcome = identify(*described, settings, *tables(tmp_path, "singers"))
     assert "only two singers" in outcome.remarks[-1]
     assert read_table(tmp_path / "singers.parquet").to_pandas().probability.between(0, 1).all()
 
 
 @pytest.mark.parametrize(("singers", "expected"), [("abcabcabca", [1, 2, 3] * 3 + [1]), ("ab", [None] * 2), ("a", [])])
 def test_voices_are_grouped_without_labels(tmp_path, singers, expected):
-    group(*archive(tmp_path, singers), tmp_path / "voices.parquet", tmp_path / "points.parquet")
+    group(*archive(tmp_path, singers), *tables(tmp_path, "voices"), tmp_path / "points.parquet")
     rows = read_table(tmp_path / "voices.parquet").to_pylist()
     assert [row["voice"] for row in rows] == expected
     assert all(singers[int(row["nearest"][4:])] == own for row, own in zip(rows, singers) if row["voice"])
-    assert len(load_row(tmp_path / "points.parquet").facts["names"]) == len(expected)
+    assert len(load_row(tmp_path / "points.parquet").facts["ids"]) == len(expected)
+
+
+def test_a_duet_is_no_singer_of_its_own(tmp_path):
+    described = archive(tmp_path, "aaabbba", singer=[*"aaabbb", "a; b"])
+    identify(*described, SingersSettings(**load_settings()["singers"]), *tables(tmp_path, "singers"))
+    rows = read_table(tmp_path / "singers.parquet").to_pandas()
+    assert (set(rows.predicted), rows.singer[6], rows.in_accuracy[6]) == ({"a", "b"}, "a; b", False)
+
+
+def test_in_a_large_collection_the_classifiers_not_in_use_are_scored_on_a_sample(tmp_path, monkeypatch):
+    monkeypatch.setattr("tercio.singers.published.CLASSIFIERS", ("knn",))
+    monkeypatch.setattr("tercio.steps.singers.identification._MOST_COMPARED", 8)
+    described = archive(tmp_path, "aaaabbbbccccdddd", singer="aaaabbbbccccdddd")
+    compare_classifiers(*described, SingersSettings(**load_settings()["singers"]), tmp_path / "scores.parquet")
+    scores = read_table(tmp_path / "scores.parquet").to_pandas().set_index(["task", "method", "metric"]).value
+    assert (scores["singers", "voiceprint", "recordings"], scores["singers", "knn all", "recordings"]) == (16, 8)

@@ -17,13 +17,6 @@ from tercio.workbench.app import Workbench
 NAME = '=cmd|"<b>cadencia</b>", ñ'
 
 
-@pytest.fixture
-def client(results):
-    workbench = Workbench(results)
-    yield workbench.app.test_client()
-    workbench.loaded.close()
-
-
 def place_of(row):
     return {"recording": row.recording, "start_s": row.start_s, "end_s": row.end_s}
 
@@ -89,11 +82,12 @@ def test_judgements_survive_a_spreadsheet(tmp_path):
 
 
 def test_a_file_that_cannot_be_read_is_not_written_over(client, results):
-    (results / "judgements.csv").write_text(text := "kind,recording,start_s,end_s\nfamily,a,9,1\n")
+    (results / "judgements.csv").write_text(text := "kind,recording,from,to\nfamily,a,1,9\n")
     answer = client.post(
         "/api/judge", json=place_of(table(results, "motifs").iloc[0]) | {"kind": "family", "name": "x"}
     )
-    assert ("judgements.csv: line 2" in answer.json["error"], (results / "judgements.csv").read_text()) == (True, text)
+    assert "judgements.csv: found no header" in answer.json["error"]
+    assert (results / "judgements.csv").read_text() == text
 
 
 def test_a_place_is_found_again_when_its_ends_have_moved():

@@ -1,18 +1,13 @@
 """tercio serve in a real browser, whose microphone plays one of the demo's sung queries."""
 
-import re
-import shutil
-import subprocess
-import sys
-
 import pytest
 from helpers import DEMO, table, write_audio
 from playwright.sync_api import expect, sync_playwright
+from serving import CHROMIUM, needs_chromium, served
 
 from tercio.formats.audio import decode
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="install chromium to test the report")
+pytestmark = needs_chromium
 MARKUP = "<img src=x onerror=console.error(1)>"
 PATIENCE = {"timeout": 120_000}  # the first search may have kernels to compile
 
@@ -30,24 +25,14 @@ def browser(tmp_path_factory):
 
 @pytest.fixture
 def page(browser, results):
-    command = [sys.executable, "-m", "tercio", "serve", results, "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            address, page, faults = (
-                re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0],
-                browser.new_page(),
-                [],
-            )
-            page.on(
-                "console", lambda said: said.type == "error" and "400" not in said.text and faults.append(said.text)
-            )
-            page.on("pageerror", lambda error: faults.append(str(error)))
-            page.on("request", lambda request: request.url.startswith((address, "data:")) or faults.append(request.url))
-            page.goto(address)
-            yield page
-            page.close()
-        finally:
-            server.terminate()
+    with served(results) as address:
+        page, faults = browser.new_page(), []
+        page.on("console", lambda said: said.type == "error" and "400" not in said.text and faults.append(said.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", lambda request: request.url.startswith((address, "data:")) or faults.append(request.url))
+        page.goto(address)
+        yield page
+        page.close()
     assert faults == []
 
 

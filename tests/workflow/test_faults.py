@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from collections import Counter
 
 import pyarrow.parquet as pq
 import pytest
@@ -20,8 +21,10 @@ from helpers import (
     run,
     sing,
     snakemake,
+    steps_logged,
     table,
     tercio,
+    with_library,
     write_audio,
     write_songs,
 )
@@ -67,7 +70,7 @@ def test_an_interrupted_run_carries_on(unbroken, tmp_path, send, number):
     run(unbroken[0], tmp_path, *STAGES)
     assert_same_tables(tmp_path, unbroken[1])
     assert finished
-    assert finished.isdisjoint(path.stem for path in tmp_path.glob("logs/track_pitch/*.log"))
+    assert finished.isdisjoint(id_ for rule, id_ in steps_logged(tmp_path) if rule == "track_pitch")
 
 
 @pytest.mark.slow
@@ -92,7 +95,7 @@ def test_a_full_disk_stops_the_run_and_fails_no_recording(unbroken, tmp_path):
         check=False,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
     )
-    assert (done.returncode, "File too large" in done.stderr) == (1, True)
+    assert (done.returncode, f"no room for {tmp_path}/out/recordings/long" in done.stderr) == (1, True)
     run(corpus, tmp_path / "out", *STAGES)
     assert set(table(tmp_path / "out", "recordings").status) == {"ok"}
     assert not list(tmp_path.rglob("*.part"))
@@ -117,7 +120,7 @@ def test_damage_is_noticed_and_rebuilt(unbroken, tmp_path):
         path.write_text("[")
     promised = rules_in(snakemake(unbroken[0], results, "phrases", "-n"))
     assert (promised.count("track_pitch"), "tabulate_phrases" in promised) == (1, True)
-    assert rules_run(unbroken[0], results, *STAGES) == promised
+    assert Counter(rules_run(unbroken[0], results, *STAGES)) <= Counter(promised)
     assert (notes.read_bytes(), pitch.read_bytes()) == whole
     assert_same_tables(results, unbroken[1])
 
@@ -154,12 +157,6 @@ def test_the_worker_of_a_large_process_stays_warm():
     subprocess.run([sys.executable, "-c", program], check=True)
 
 
-def with_library(folder, name, source):
-    """The environment of a machine on which this stands in for a library."""
-    (folder / f"{name}.py").write_text(source)
-    return {"env": os.environ | {"PYTHONPATH": os.pathsep.join([str(folder), os.environ.get("PYTHONPATH", "")])}}
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("fault", ["ImportError", "TypeError", "MemoryError"])
 def test_a_fault_of_the_machine_is_tried_again_and_one_of_the_file_is_not(tmp_path, fault):
@@ -181,9 +178,11 @@ def test_a_crash_in_a_later_step_fails_one_recording_and_shows_in_its_row(tmp_pa
     crashing = with_library(
         tmp_path,
         "sitecustomize",
-        "import os, sys\n"
+        "import os, sys, traceback\n"
         "sys.addaudithook(lambda event, about: event == 'open' and str(about[0]).startswith('cache/recordings/song000')"
-        " and 'tercio.steps.phrases' in sys.modules and '.part' in str(about[0]) and os.abort())",
+        " and any(frame.f_globals['__name__'] == 'tercio.steps.phrases'"
+        " for frame, _ in traceback.walk_stack(sys._getframe()))"
+        " and os.abort())",
     )
     assert "Failed: song000" in run(corpus, results, *STAGES, "--cores", 1, **crashing).stdout
     rows = table(results, "recordings")

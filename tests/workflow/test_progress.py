@@ -1,23 +1,19 @@
-import threading
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
-from snakemake.scheduling.job_scheduler import JobScheduler
 
 from tercio.cli import command
 from tercio.formats import audio
 from tercio.jobs.status import reporting, reports
 from tercio.pitch.frames import BLOCK_SAMPLES, blocks
 from tercio.progress import COMPILING_NOTICE, Progress, listening, set_compiling
-from tercio.steps import SCRATCH_VARIABLE, Item, sound
-from tercio.workflow.order import keep_one_alarm, try_each_rule_alone
+from tercio.steps import SCRATCH_VARIABLE, Source, sound
 
 SONG = Path(__file__).parents[2] / "corpus" / "demo" / "song1-voice1.opus"
 
 
 def item(name):
-    return Item(name, name, name, {"audio": SONG}, {})
+    return Source(name, name, name, {"audio": SONG}, {})
 
 
 def test_the_console_can_see_how_far_a_job_has_read(tmp_path, monkeypatch):
@@ -49,17 +45,6 @@ def test_a_recording_larger_than_the_usual_room_is_decoded_once_with_progress(tm
         assert np.array_equal(sound.channels_of(item("new"), rate_hz)[:], spool[:])
 
 
-def test_a_rules_other_jobs_give_way_until_its_first_has_ended():
-    first, second, other = (SimpleNamespace(rule=rule, is_group=lambda: False) for rule in "aab")
-    ended = []
-    dag = SimpleNamespace(priority=lambda _: 0, register_running=len, finished=ended.__contains__)
-    try_each_rule_alone(dag)
-    dag.register_running([first])
-    assert dag.priority(second) < 0 < dag.priority(other)
-    ended.append(first)
-    assert dag.priority(second) == 0
-
-
 def test_a_query_at_a_terminal_says_once_that_it_compiles(monkeypatch, capsys):
     def query(*_):
         for is_compiling in (True, False, True):
@@ -70,13 +55,3 @@ def test_a_query_at_a_terminal_says_once_that_it_compiles(monkeypatch, capsys):
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     assert command.main(["query", "results", "--notes", "60 62"]) == 0
     assert capsys.readouterr().err == COMPILING_NOTICE + "\n"
-
-
-def test_the_scheduler_is_woken_once_however_often_it_asks():
-    assert hasattr(JobScheduler, "_schedule_reevalutation")  # Snakemake's spelling
-    scheduler = SimpleNamespace(_open_jobs=threading.Semaphore(0))
-    keep_one_alarm(scheduler)
-    for _ in range(2):
-        for _ in range(20):
-            scheduler._schedule_reevalutation(0.3)
-        assert [scheduler._open_jobs.acquire(timeout=limit_s) for limit_s in (30, 0.4)] == [True, False]

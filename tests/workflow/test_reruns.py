@@ -18,6 +18,7 @@ from helpers import (
     sing,
     snakemake,
     table,
+    tercio,
     write_audio,
     write_notes,
     write_songs,
@@ -25,7 +26,15 @@ from helpers import (
 
 from tercio.results.arrays import load_row, save_arrays
 
-SUMMARIES = {"score_listening", "tabulate_metrics", "export_table", "export_matches", "export_files", "build_report"}
+SUMMARIES = {
+    "score_listening",
+    "tabulate_metrics",
+    "export_table",
+    "export_matches",
+    "export_layers",
+    "export_files",
+    "build_report",
+}
 FAMILIES = {"grow_matches", "cluster_links", "group_families", "place_judgements"}
 SEARCH = {"search_collection", "check_search", "tabulate_matches", *FAMILIES}
 
@@ -107,7 +116,7 @@ def test_a_new_query_or_corrected_notes_leave_the_rest_alone(archive):
 def test_a_metadata_cell_reruns_what_reads_it(archive, old, new, rules):
     path = archive[0] / "metadata.csv"
     path.write_text(path.read_text().replace(old, new))
-    assert set(planned(archive)) - SUMMARIES == rules | {"list_recordings"}
+    assert set(planned(archive)) - SUMMARIES == rules | {"list_recordings", "list_items"}
 
 
 def test_an_edited_algorithm_or_a_new_library_is_redone_and_a_comment_is_not(archive, tmp_path):
@@ -146,7 +155,7 @@ def test_what_depends_on_a_rebuilt_file_follows_it(archive):
 @pytest.mark.slow
 def test_forcing_recomputes(archive, finished):
     corpus, results = archive
-    for path in results.glob("cache/recordings/*/earlier_matches.parquet"):  # what a search would carry on from
+    for path in results.glob("cache/recordings/*/earlier_matches-*.parquet"):  # what a search would carry on from
         arrays, facts = load_row(path)
         save_arrays(path, arrays | {"distance": arrays["distance"] + 1}, facts)
     flags = ("--forcerun", "search_collection", "--set-threads", "search_collection=2", "--printshellcmds")
@@ -157,15 +166,6 @@ def test_forcing_recomputes(archive, finished):
     assert "--threads 2" in (results / "logs" / "snakemake.log").read_text()
     assert_same_tables(results, finished / "results")
     assert planned(archive, "--forceall").count("track_pitch") == 4
-
-
-@pytest.mark.slow
-def test_two_thousand_recordings_make_hundreds_of_submissions(tmp_path):
-    (tmp_path / "corpus").mkdir()
-    for number in range(2000):
-        (tmp_path / "corpus" / f"{number}.notes.csv").write_text("onset_s,duration_s,midi\n0,1,60\n")
-    said = snakemake("corpus", tmp_path / "out", "-n", "--profile", ROOT / "profiles" / "slurm")
-    assert 100 < said.count("Group job") + len(rules_in(said)) < 1000
 
 
 @pytest.mark.slow
@@ -186,6 +186,7 @@ def test_adding_and_removing_give_the_tables_of_a_cold_run(tmp_path, search):
     (corpus / "song000.notes.csv").unlink()
     run(corpus, results, *options)
     assert_same_tables(results, tmp_path / "cold")
+    tercio("prune", results)
     assert not list(results.rglob("*song000*"))
     if search == "indexed":
         assert "search_collection" in rules_run(corpus, results, *options[:-1])

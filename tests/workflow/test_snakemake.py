@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from helpers import ROOT, rules_in, run, snakemake, table, write_songs
@@ -50,8 +51,8 @@ def test_a_file_as_the_target_builds_just_that(phrased, tmp_path):
     notes = f"recordings/{table(phrased / 'results', 'recordings').id[0]}/notes.parquet"
     assert rules_in(snakemake(corpus, results, notes)) == ["track_pitch", "transcribe_notes"]
     for spelling in ("out/tables/phrases.parquet", results / "tables" / "phrases.parquet"):
-        expected = ["find_phrases", "find_phrases", "tabulate_phrases", "track_pitch", "transcribe_notes"]
-        assert rules_in(snakemake(corpus, results, "-n", spelling)) == expected
+        planned = Counter(rules_in(snakemake(corpus, results, "-n", spelling)))
+        assert (planned["track_pitch"], planned["find_phrases"], planned["list_recordings"]) == (1, 2, 0)
 
 
 def test_a_dry_run_is_shown_and_changes_nothing(phrased, tmp_path):

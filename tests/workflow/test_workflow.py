@@ -16,6 +16,7 @@ from helpers import (
     rules_run,
     run,
     sing,
+    steps_logged,
     table,
     tercio,
     write_audio,
@@ -30,13 +31,14 @@ def test_the_demo_gives_every_table_and_good_scores(demo_results):
     for name in SCHEMAS:
         path = next(demo_results.glob(f"recordings/*/{name}.parquet"), demo_results / "tables" / f"{name}.parquet")
         saved = pq.read_table(path)
-        assert len(saved) > 0 or name == "judgements", name
+        assert len(saved) > 0 or name in ("judgements", "copies"), name
         assert saved.schema.names[: len(SCHEMAS[name])] == SCHEMAS[name].names
         assert saved.schema.metadata[b"tercio_format_version"] == b"1"
     scores = table(demo_results, "metrics").query("recording.isna()").set_index(["task", "method", "metric"]).value
     assert scores["melody", "auto", "overall_accuracy"] > 0.9
     assert scores["phrases", "kroher2015", "establishment_f"] > 0.4
     assert scores["phrases", "repetition", "occurrence_f"] > max(0.85, scores["phrases", "kroher2018", "occurrence_f"])
+    assert scores["items", "auto", "f"] == 1
     assert scores["queries", "alignment", "map"] > 0.9
     assert scores["singers", "voiceprint", "accuracy"] > 0.8
     assert scores["similarity", "melodic", "nearest_same_work"] == 1
@@ -159,4 +161,4 @@ def test_slurm_gives_the_same_tables(demo_results, tmp_path):
     tercio("run", DEMO, "-o", tmp_path / "out", "--slurm")
     assert_same_tables(demo_results, tmp_path / "out")
     submitted = subprocess.check_output(["squeue", "--noheader", "--states=COMPLETED"], text=True).splitlines()
-    assert 0 < len(submitted) < len(list((tmp_path / "out").glob("logs/*/*.log"))) / 2  # a recording's jobs go together
+    assert 0 < len(submitted) < len(steps_logged(tmp_path / "out")) / 2  # the recordings' steps go in shelves

@@ -11,17 +11,13 @@ from tercio import __version__
 from tercio.errors import TercioError
 from tercio.progress import COMPILING_NOTICE, Progress, listening
 from tercio.settings.bundle import DEFAULTS_FILE
-from tercio.workflow import STAGES
+from tercio.workflow import STAGES, all_cores
 
 
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
     return int(text)
-
-
-def _all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -39,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("corpus", type=Path)
     run.add_argument("-o", "--output", dest="results", type=Path, required=True, metavar="RESULTS")
     run.add_argument(
-        "--cores", type=lambda text: _all_cores() if text == "all" else _positive(text), default="all", metavar="N"
+        "--cores", type=lambda text: all_cores() if text == "all" else _positive(text), default="all", metavar="N"
     )
     run.add_argument(
         "--only", nargs="+", action="extend", default=[], choices=STAGES, metavar="STAGE", help=" ".join(STAGES)
@@ -57,6 +53,14 @@ def _parser() -> argparse.ArgumentParser:
     serve = commands.add_parser("serve", help="open the report with search, and keep your judgements")
     serve.add_argument("results", type=Path)
     serve.add_argument("--port", type=int, metavar="N", help="0 for any that is free")
+
+    status = commands.add_parser("status", help="say how far a run is, and what has failed")
+    status.add_argument("results", type=Path)
+    status.add_argument("--all", action="store_true", help="list failures that are alike one by one")
+
+    prune = commands.add_parser("prune", help="delete the work kept for recordings that have left the corpus")
+    prune.add_argument("results", type=Path)
+    prune.add_argument("-n", "--dry-run", action="store_true", help="only list them")
 
     demo = commands.add_parser("demo", help="synthesise a corpus with answers")
     demo.add_argument("folder", type=Path, metavar="DIR")
@@ -121,12 +125,20 @@ def _dispatch(options: argparse.Namespace, snakemake_flags: list[str]) -> int:
         write_demo(
             options.folder, **{name: getattr(options, name) for name in ("recordings", "minutes", "seed", "compact")}
         )
-        print(f"Wrote {options.recordings} synthetic recordings to {options.folder}")
+        print(f"Wrote a synthetic corpus to {options.folder}")
         return 0
     if options.command == "serve":
         from tercio.cli.serve import serve
 
         return serve(options.results, options.port)
+    if options.command == "status":
+        from tercio.cli.status import status
+
+        return status(options.results, list_all=options.all)
+    if options.command == "prune":
+        from tercio.cli.prune import prune
+
+        return prune(options.results, is_dry=options.dry_run)
     from tercio.settings import parse_assignments
 
     overrides = parse_assignments(options.set)

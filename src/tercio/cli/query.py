@@ -20,7 +20,7 @@ from tercio.settings import Settings, saved_settings
 from tercio.steps.note_index import NoteIndex, index_in
 from tercio.steps.queries import Query, find_hits, read_query
 
-_COLUMNS = ("rank", "recording", "start_s", "end_s", "score", "transposition", "alignment")
+_COLUMNS = ("rank", "recording", "start_s", "end_s", "score", "transposition", "alignment", "item")
 
 
 def query(options: argparse.Namespace, overrides: Mapping[str, Any]) -> int:
@@ -68,7 +68,7 @@ def _melody(options: argparse.Namespace, index: NoteIndex, settings: Settings) -
         )
     except ValueError:
         raise InputError(f"write the span's times as seconds or minutes:seconds, not {' and '.join(times)}") from None
-    return Query(index.notes_of(index.names.index(name)).between(start_s, end_s))
+    return Query(index.notes_in(name).between(start_s, end_s))
 
 
 def _row(rank: int, hit: Hit, asked: Notes, index: NoteIndex) -> dict[str, Any]:
@@ -85,7 +85,9 @@ def _row(rank: int, hit: Hit, asked: Notes, index: NoteIndex) -> dict[str, Any]:
         last_ours, last_theirs = ours, theirs
     words += [f"{name(asked, at)}>_" for at in range(last_ours + 1, len(asked.midi))]
     numbers = (round(value, 3) for value in (hit.start_s, hit.end_s, float(hit.score), hit.transposition))
-    return dict(zip(_COLUMNS, (rank, index.names[hit.recording], *numbers, " ".join(words))))
+    return dict(
+        zip(_COLUMNS, (rank, index.names[hit.recording], *numbers, " ".join(words), index.items[hit.recording]))
+    )
 
 
 def _table(rows: list[dict[str, Any]]) -> str:
@@ -97,7 +99,7 @@ def _table(rows: list[dict[str, Any]]) -> str:
 
     lines = [("rank", "recording", "from", "to", "score", "semitones", "query>sung")]
     for row in rows:
-        name = "".join(letter if letter.isprintable() else "?" for letter in row["recording"])
+        name = "".join(letter if letter.isprintable() else "?" for letter in row["item"])
         times = clock(row["start_s"]), clock(row["end_s"])
         lines.append(
             (str(row["rank"]), name, *times, f"{row['score']:.2f}", f"{row['transposition']:+.1f}", row["alignment"])

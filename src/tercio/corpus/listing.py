@@ -11,20 +11,26 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tercio.corpus.cue_sheets import owners_of_cue
+from tercio.corpus.leftovers import is_hidden, remark_on
 from tercio.corpus.sniffing import hold_sound
 from tercio.corpus.strays import advice_for, first_guess, kind_of
 from tercio.errors import InputError, InputWarning
 from tercio.formats.metadata import read_metadata
+from tercio.formats.placeholders import pointer_kind
+from tercio.formats.spelling import with_one_spelling
 
 RESULTS_MARKER = "tercio-results.json"
 AUDIO_SUFFIXES = frozenset(
     "3g2 3gp aac ac3 aif aifc aiff alac amr ape asf au avi bwf caf dff dsf dts eac3 flac flv m2ts m4a m4b m4v mka mkv "
     "mov mp1 mp2 mp3 mp4 mpc mpeg mpg mts mxf oga ogg ogv opus ra rf64 rm snd sph spx ts tta vob voc w64 wav wave "
-    "weba webm wma wmv wv".split()
+    "g722 gsm weba webm wma wmv wv".split()
 )
 _MIDI, _SCORES, _PITCH = "midi?|kar|rmi|smf", "musicxml|mxl|krn|kern", "pitch|pitchtier"
 _LABELS = rf"(?:csv|tsv|txt|lab|xlsx|textgrid|eaf|jams|svl|sv|ton|xml|{_MIDI}|{_SCORES}|{_PITCH})"
+_ITEM_LISTS = "(?:csv|tsv|txt|lab|xlsx|textgrid|eaf|jams|svl|sv)"
 _ROLES = {
+    "ref.items": rf"\.ref\.items\.{_ITEM_LISTS}",
     "ref.f0": rf"\.ref\.f0\.{_LABELS}",
     "ref.notes": rf"\.ref(?:\.notes\.{_LABELS}|\.(?:{_MIDI}|{_SCORES}))",
     "ref.phrases": rf"\.ref\.phrases\.{_LABELS}",
@@ -32,6 +38,7 @@ _ROLES = {
     "ref.vocal": rf"\.ref\.vocal\.{_LABELS}",
     "f0": rf"\.f0\.{_LABELS}|\.pitch\.txt|\.(?:{_PITCH})",
     "notes": rf"\.notes\.{_LABELS}|\.(?:{_MIDI}|{_SCORES}|ton)",
+    "items": rf"\.items\.{_ITEM_LISTS}",
     "tonic": r"\.ctonic\.txt",
 }
 _SIDE_FILE = re.compile(
@@ -49,7 +56,6 @@ _QUERY_ROLES = {
     "jams": "notes",
 }
 _METADATA = ("metadata.csv", "metadata.tsv", "metadata.xlsx", "metadata.txt")
-_SYSTEM_FOLDERS = {"__macosx", "@eadir", "$recycle.bin", "system volume information"}
 MELODY_ROLES = ("audio", "f0", "notes", "typed", "csv")
 _Files = dict[str, dict[str, list[str]]]  # paths, by recording and role
 
@@ -105,9 +111,8 @@ def scan(root: Path, *, with_metadata: bool = True) -> Corpus:
         path for path in others if path not in ratings.values() and path.casefold() not in ("tercio.yaml", "tercio.yml")
     ]
     unused = Counter[str]()
-    return Corpus(
-        _catalogue(root, others, "", unused), _catalogue(root, query_files, "queries/", unused), ratings, unused
-    )
+    recordings = _catalogue(root, others, "", unused, [])
+    return Corpus(recordings, _catalogue(root, query_files, "queries/", unused, recordings), ratings, unused)
 
 
 def _ratings(paths: list[str]) -> dict[str, str]:
@@ -150,11 +155,16 @@ def _walk(root: Path) -> Iterator[str]:
         if (status.st_dev, status.st_ino) in seen or any(entry.name == RESULTS_MARKER for entry in entries):
             continue
         seen.add((status.st_dev, status.st_ino))
+        names = {entry.name for entry in entries}
         for entry in entries:
-            if entry.name.startswith((".", "~$")) or entry.name.casefold() in _SYSTEM_FOLDERS:
+            if remark := remark_on(entry.name, names):
+                _warn(prefix + remark)
+            elif is_hidden(entry.name):
                 continue
-            if entry.is_symlink() and not os.path.exists(entry.path):  # noqa: PTH110 (Path raises if it may not look)
-                _warn(f"{prefix}{entry.name}: is a link that leads nowhere")
+            elif entry.is_symlink() and not os.path.exists(entry.path):  # noqa: PTH110 (Path raises if it may not look)
+                is_annexed = "annex/objects/" in str(Path(entry.path).readlink())
+                advice = "; git-annex has not fetched it, so run `git annex get`" if is_annexed else ""
+                _warn(f"{prefix}{entry.name}: is a link that leads nowhere{advice}")
             elif entry.is_dir():
                 (linked if entry.is_symlink() else real).append(f"{prefix}{entry.name}/")
             elif entry.is_file():
@@ -163,9 +173,12 @@ def _walk(root: Path) -> Iterator[str]:
                 _warn(f"{prefix}{entry.name}: is not used, because it is a pipe or a device")
 
 
-def _catalogue(root: Path, paths: list[str], prefix: str, unused: Counter[str]) -> list[Recording]:
+def _catalogue(
+    root: Path, paths: list[str], prefix: str, unused: Counter[str], settled: list[Recording]
+) -> list[Recording]:
+    """The recordings that the paths make up. Names in their metadata are spelled as in that of the ``settled`` ones."""
     by_name: _Files = defaultdict(lambda: defaultdict(list))
-    catalogues, strays = [], []
+    catalogues, cue_sheets, strays = [], [], []
     for path in sorted(paths):
         name = printable(path[len(prefix) :])
         if name.casefold() in _METADATA:
@@ -174,12 +187,15 @@ def _catalogue(root: Path, paths: list[str], prefix: str, unused: Counter[str]) 
             unused[kind_of(name)] += 1
         elif re.search(r"(?i)\.multitrack-[\w-]+\.mp3(\.mp3)?$", name):
             unused["multitrack stem"] += 1
+        elif name.casefold().endswith(".cue") and not prefix:
+            cue_sheets.append(path)
         elif found := role_of(name, is_query=bool(prefix)):
             by_name[found[0]][found[1]].append(path)
         else:
             strays.append(path)
     _place_strays(root, strays, prefix, by_name, unused)
     recordings = _recordings(by_name)
+    _add_cue_sheets(root, cue_sheets, recordings, unused)
     if catalogues:
         catalogues.sort(key=lambda path: _METADATA.index(path[len(prefix) :].casefold()))
         for other in catalogues[1:]:
@@ -187,9 +203,30 @@ def _catalogue(root: Path, paths: list[str], prefix: str, unused: Counter[str]) 
         files = {each.name: [printable(path[len(prefix) :]) for path in each.files.values()] for each in recordings}
         aliases = {name: [*own, own[0].rpartition(".")[0] or name] for name, own in files.items()}
         rows = read_metadata(root / catalogues[0], aliases)
-        for recording in recordings:
-            recording.metadata = rows.get(recording.name, {})
+        cells = [rows.get(recording.name, {}) for recording in recordings]
+        cells = with_one_spelling(cells, settled=[each.metadata for each in settled], source=printable(catalogues[0]))
+        for recording, own in zip(recordings, cells):
+            recording.metadata = own
     return recordings
+
+
+def _add_cue_sheets(root: Path, paths: list[str], recordings: list[Recording], unused: Counter[str]) -> None:
+    """A recording takes its own table of items before any sheet, and a sheet of its own name before another."""
+    by_file = defaultdict(set)
+    for each in recordings:
+        for alias in (each.name, each.path, each.path.rpartition(".")[0] if "audio" in each.files else each.name):
+            by_file[alias.casefold()].add(each.name)
+    owners = {path: owners_of_cue(root / path, printable(path), by_file) for path in paths}
+    files = {each.name: each.files for each in recordings}
+    for path, (names, _) in sorted(owners.items(), key=lambda sheet: not sheet[1][1]):
+        if not names:
+            unused[kind_of(path)] += 1
+            _warn(f"{path}: matches no recording, by its name or by its FILE line")
+        for name in names:
+            if other := files[name].get("items") or files[name].get("cue"):
+                _warn(f"{path}: is not used for {name}, because {other} is")
+            else:
+                files[name]["cue"] = path
 
 
 def _place_strays(root: Path, paths: list[str], prefix: str, by_name: _Files, unused: Counter[str]) -> None:
@@ -213,6 +250,8 @@ def _place_strays(root: Path, paths: list[str], prefix: str, by_name: _Files, un
         unused[kind_of(path)] += 1
         if answers.get(path):
             _warn(f"{path}: holds sound, but is not used, because another recording has its name")
+        elif guesses.get(path) == "pointer":
+            _warn(f"{path}: {pointer_kind(root / path)}")
         elif path in answers and answers[path] is None:
             _warn(f"{path}: is not used, because FFmpeg failed or took too long to tell whether it holds sound")
         elif advice := advice_for(path) or (

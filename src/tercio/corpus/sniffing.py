@@ -50,7 +50,7 @@ def _examine(path: Path) -> bytes:
     from tercio.formats import ffmpeg
 
     try:
-        with ffmpeg.opened(path, **_glance(path)) as container:
+        with ffmpeg.opened(path, None, **_glance(path)) as container:
             for stream in container.streams.audio:
                 packets = islice(ffmpeg.packets(path, container, stream), _PACKETS)
                 decoded = [None if packet is None else ffmpeg.frames_of(packet) for packet in packets]

@@ -7,20 +7,25 @@ from pathlib import Path
 import numpy as np
 
 from tercio.demo import sound
-from tercio.demo.performance import TROUBLES, Performance, Singer, invent_singers, perform, spoken_pitch, sung_pitch
+from tercio.demo.performance import TROUBLES, Singer, invent_singers, perform, spoken_pitch, sung_pitch, syllables_s
 from tercio.demo.songs import MODES, Line, Song, compose_motif, compose_song
+from tercio.demo.tape import record_tape
 from tercio.errors import InputError
 from tercio.formats.audio import encode
 from tercio.melody import FRAME_S, SAMPLE_RATE_HZ, midi_to_hz
 
 _NOTE_COLUMNS = ("onset_s", "duration_s", "midi")
 _SPAN_COLUMNS = ("start_s", "end_s", "label")
+_TAPE_FROM_RECORDINGS = 12  # a smaller demo has too few songs and singers to name those of a tape by
 
 
 def write_demo(
     folder: Path, *, recordings: int = 12, minutes: float = 0.75, seed: int = 0, compact: bool = False
 ) -> None:
-    """Each song is sung by two singers, for about so many minutes. ``compact`` writes Opus instead of FLAC."""
+    """Each song is sung by two singers, for about so many minutes. ``compact`` writes Opus instead of FLAC.
+
+    Beside twelve or more such recordings lies a tape of three songs, of which the metadata say nothing.
+    """
     if not (1 <= recordings <= 10_000 and 0 < minutes <= 30 and seed >= 0):
         raise InputError("a demo has 1 to 10,000 recordings of up to 30 minutes each, and a seed of 0 or more")
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
@@ -43,6 +48,11 @@ def write_demo(
         rows.append((name, singer.name, work, song.style, str(is_accompanied).lower(), trouble))
     _write_csv(folder / "metadata.csv", ("recording", "singer", "work", "style", "accompanied", "trouble"), rows)
     _write_queries(rng, folder / "queries", songs[:4], singers[0], compact)
+    if recordings >= _TAPE_FROM_RECORDINGS:
+        programme = [(songs[4], singers[3]), (songs[3], singers[0]), (songs[5], singers[1])]
+        samples, items = record_tape(np.random.default_rng([seed, recordings]), programme)
+        _write_audio(folder / "tape", samples, compact)
+        _write_csv(folder / "tape.ref.items.csv", ("start_s", "end_s", "singer", "work"), items)
 
 
 def _write_recording(
@@ -62,7 +72,7 @@ def _write_recording(
     midi = voiced = sung_pitch(rng, sung, singer)
     for remark in sung.remarks:
         voiced = np.fmax(voiced, spoken_pitch(rng, remark, len(midi), tonic_midi))
-    samples = sound.voice(rng, voiced, _syllables_s(rng, sung), singer)
+    samples = sound.voice(rng, voiced, syllables_s(rng, sung), singer)
     if is_accompanied:
         scale_midi = tonic_midi - 12 + 12 * (tonic_midi < 52) + song.semitones(Line(np.arange(15), np.ones(15)))
         backing = sound.guitar(rng, ~np.isnan(midi), scale_midi, song.beat_s)
@@ -80,13 +90,6 @@ def _write_recording(
     _write_csv(Path(f"{stem}.ref.vocal.csv"), _SPAN_COLUMNS[:2], (span[:2] for span in sung.phrases))
 
 
-def _syllables_s(rng: np.random.Generator, sung: Performance) -> np.ndarray:
-    """A repeated pitch always takes a new syllable; other notes may be slurred."""
-    notes = sung.notes
-    is_repeat = np.abs(np.diff(notes.midi, prepend=0)) < 0.6
-    return notes.onset_s[is_repeat | ((rng.random(len(is_repeat)) < 0.6) & (notes.duration_s > 0.13))]
-
-
 def _write_queries(rng: np.random.Generator, folder: Path, songs: list[Song], singer: Singer, compact: bool) -> None:
     """The first line of each song, by turns written out and sung in another key."""
     rows = []
@@ -95,7 +98,7 @@ def _write_queries(rng: np.random.Generator, folder: Path, songs: list[Song], si
         if number % 2:
             sung = perform(rng, song, singer, singer.tonic_midi + 3, seconds=0, trouble="", gap_s=0.3)
             midi = sung_pitch(rng, sung, singer)
-            samples = sound.voice(rng, midi, _syllables_s(rng, sung), singer)
+            samples = sound.voice(rng, midi, syllables_s(rng, sung), singer)
             _write_audio(
                 folder / name,
                 sound.in_a_room(rng, samples[: int((sung.phrases[0].end_s + 0.2) * SAMPLE_RATE_HZ)]),

@@ -58,12 +58,13 @@ def perform(
     seconds: float,
     trouble: str,
     gap_s: float,
+    least_verses: int = 2,
 ) -> Performance:
-    """Verses for about so many seconds, at least two, with ``gap_s`` of silence or interlude before each."""
+    """Verses for about so many seconds, with ``gap_s`` of silence or interlude before each."""
     done, beat_s = Performance(duration_s=gap_s), song.beat_s * rng.uniform(0.9, 1.1)
     drift_per_s = rng.choice([-1, 1]) * (1.5 if trouble == "drift" else rng.uniform(0, 0.2)) / max(seconds, 30)
     order = list(song.form)
-    while len(done.phrases) < 2 * len(order) or done.duration_s < seconds - 4:
+    while len(done.phrases) < least_verses * len(order) or done.duration_s < seconds - 4:
         number = len(done.phrases)
         name, ends_verse = order[number % len(order)], (number + 1) % len(order) == 0
         is_new = trouble == "no repeats" or (trouble == "sung once" and number % 5 == 4)
@@ -124,6 +125,13 @@ def sung_pitch(rng: np.random.Generator, performance: Performance, singer: Singe
     depth = ndimage.gaussian_filter1d(np.clip(held_s / 0.25, 0, 1), 3) * singer.vibrato_cents / 100
     unsteadiness = 0.25 * ndimage.gaussian_filter1d(rng.normal(size=count), 5)
     return np.where(is_sung, glided + depth * np.sin(2 * np.pi * np.cumsum(rate_hz) * FRAME_S) + unsteadiness, np.nan)
+
+
+def syllables_s(rng: np.random.Generator, sung: Performance) -> np.ndarray:
+    """When each syllable starts. A repeated pitch always takes a new one; other notes may be slurred."""
+    notes = sung.notes
+    is_repeat = np.abs(np.diff(notes.midi, prepend=0)) < 0.6
+    return notes.onset_s[is_repeat | ((rng.random(len(is_repeat)) < 0.6) & (notes.duration_s > 0.13))]
 
 
 def spoken_pitch(rng: np.random.Generator, remark: Span, count: int, tonic_midi: float) -> np.ndarray:

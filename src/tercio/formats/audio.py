@@ -16,8 +16,8 @@ import soxr
 
 from tercio.errors import InputError, InputWarning
 from tercio.formats import ffmpeg
-from tercio.formats.limits import LONGEST_RECORDING_S
-from tercio.formats.sound_track import TOO_LONG, native_blocks, stated_end_s
+from tercio.formats.joins import first_link
+from tercio.formats.sound_track import native_blocks, probed_s
 from tercio.formats.text import naming, reader
 from tercio.melody import SAMPLE_RATE_HZ
 
@@ -54,28 +54,14 @@ class Spool:
 @reader
 def probe(path: Path, *, track: int | None = None) -> float:
     """The duration in seconds that the file states, once its first sound has been decoded."""
-    with ffmpeg.opened(path) as container:
-        stream = ffmpeg.choose_track(path, container, track)
-        if stated_end_s(path, container, stream) > LONGEST_RECORDING_S + (container.start_time or 0) / av.time_base:
-            raise InputError(TOO_LONG)
-        duration_s = float((container.duration or 0) / av.time_base)
-        first = next(ffmpeg.sound_frames(path, container, stream), None)
-        if first is None and duration_s:
-            raise InputError("holds no sound that can be decoded")
-        is_guess = container.format.name in ("mp3", "aac") and not stated_end_s(path, container, stream)
-        if first is not None and is_guess:  # from the first frames' bit rate, so count the frames instead
-            ticks = sum(
-                packet.duration or 0 for packet in ffmpeg.packets(path, container, stream) if packet is not None
-            )
-            return float(first.samples / first.sample_rate + ticks * stream.time_base)
-        return duration_s
+    return probed_s(path, track)
 
 
 @reader
 def native_rate_hz(path: Path, *, track: int | None = None) -> int:
     """The rate at which the file decodes, which for Opus and HE-AAC need not be the one in its header."""
     with ffmpeg.opened(path) as container, warnings.catch_warnings(action="ignore", category=InputWarning):
-        stream = ffmpeg.choose_track(path, container, track)
+        stream = ffmpeg.choose_track(path, first_link(path), container, track)
         frame = next(ffmpeg.sound_frames(path, container, stream), None)
         if frame is None and not (stream.codec_context and stream.rate):
             raise InputError("holds no sound that can be decoded")

@@ -2,9 +2,14 @@
 
 import bz2
 import io
+import os
+import unicodedata
 from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from tercio.errors import InputError
 from tercio.formats.layers import Event, Layer, choose_layer
@@ -14,7 +19,7 @@ from tercio.formats.praat import is_praat, praat_layers
 from tercio.formats.text import parsing, read_bytes, read_text, warn
 from tercio.melody import hz_to_midi
 
-__all__ = ["DOCUMENT_SUFFIXES", "Layer", "choose_layer", "is_document", "read_layer"]
+__all__ = ["DOCUMENT_SUFFIXES", "Layer", "choose_layer", "is_document", "read_labels", "read_layer"]
 
 DOCUMENT_SUFFIXES = (".textgrid", ".pitchtier", ".eaf", ".jams", ".svl", ".sv", ".ton")
 _Point = tuple[float, float, float, str]  # frame, duration in frames, value, label
@@ -28,19 +33,61 @@ def is_document(path: Path) -> bool:
 
 def read_layer(path: Path, kind: str, topic: str) -> list[Event]:
     """The events of the only layer of a kind, or else of the one that is named after the topic."""
-    readers = {".eaf": _elan, ".jams": _jams, **dict.fromkeys((".svl", ".sv", ".ton"), _sonic_visualiser)}
-    layers = [layer for layer in readers.get(path.suffix.lower(), praat_layers)(path) if layer.kind == kind]
+    layers = [layer for layer in map(_between_instants, _layers(path)) if layer.kind == kind]
     if not layers:
         raise InputError(f"holds no layer of {kind}")
     return choose_layer(path, layers, topic).events
 
 
+def read_labels(path: Path, topics: Sequence[str]) -> list[Event]:
+    """The events of a layer of spans or of points. Of several, the one named after the earliest of the topics."""
+    layers = [layer for layer in _layers(path) if layer.kind in ("spans", "points", "instants")]
+    if not layers:
+        raise InputError("holds no layer of labels")
+    topic = next((topic for topic in topics if any(topic in layer.name.casefold() for layer in layers)), topics[0])
+    return choose_layer(path, layers, topic).events
+
+
+def _layers(path: Path) -> list[Layer]:
+    readers = {".eaf": _elan, ".jams": _jams, **dict.fromkeys((".svl", ".sv", ".ton"), _sonic_visualiser)}
+    return readers.get(path.suffix.lower(), praat_layers)(path)
+
+
+def _between_instants(layer: Layer) -> Layer:
+    """Each instant starts a span that the next one ends."""
+    if layer.kind != "instants":
+        return layer
+    return Layer(layer.name, "spans", [(a, b, label) for (a, _, label), (b, _, _) in pairwise(layer.events)])
+
+
+def _media_name(media: Any) -> str:
+    url = media.get("RELATIVE_MEDIA_URL") or media.get("MEDIA_URL") or ""
+    return unicodedata.normalize("NFC", unquote(url).replace("\\", "/").rpartition("/")[2])
+
+
+def _own_media(path: Path, linked: list[Any]) -> Any:
+    """Of the files that an ELAN document links, the recording that it lies beside; failing that, the first sound."""
+    own_name = unicodedata.normalize("NFC", path.name).casefold()
+
+    def likeness(media: Any) -> tuple[int, bool, bool]:
+        name = _media_name(media)
+        stem = name.rpartition(".")[0].casefold()
+        letters = len(stem) if own_name.startswith(f"{stem}.") else 0
+        is_beside = bool(letters) and os.path.exists(path.parent / name)  # noqa: PTH110 (Path raises for a long name)
+        return letters, is_beside, media.get("MIME_TYPE", "").startswith("audio")
+
+    best = max(linked, key=likeness, default=None)
+    if len({media.get("TIME_ORIGIN") or "0" for media in linked}) > 1 and not likeness(best)[0]:
+        warn(path, f"links media with different offsets, and none has its name; {_media_name(best)[:80]!r} was taken")
+    return best
+
+
 def _elan(path: Path) -> list[Layer]:
     root = xml_tree(read_bytes(path))
-    media = root.find("HEADER/MEDIA_DESCRIPTOR")
+    media = _own_media(path, root.findall("HEADER/MEDIA_DESCRIPTOR"))
     origin_ms = 0 if media is None else number(media.get("TIME_ORIGIN") or 0, "the media's offset")
     if origin_ms:
-        warn(path, f"starts {origin_ms / 1000:g} s into its first media file, so that was added to every time")
+        warn(path, f"starts {origin_ms / 1000:g} s into {_media_name(media)[:80]!r}, so that was added to every time")
     times_s = {
         slot.get("TIME_SLOT_ID"): (origin_ms + number(slot.get("TIME_VALUE"), "a time slot")) / 1000
         for slot in root.iterfind("TIME_ORDER/TIME_SLOT")
@@ -153,8 +200,8 @@ def _model_layer(model: dict[str, str], points: list[_Point]) -> Layer:
     events = [
         (at / rate_hz, at / rate_hz + n / rate_hz, value if has_values else label) for at, n, value, label in points
     ]
-    if dimensions == "1":  # instants: each starts a span that the next one ends
-        return Layer(name, "spans", [(a, b, label) for (a, _, label), (b, _, _) in zip(events, events[1:])])
+    if dimensions == "1":
+        return Layer(name, "instants", events)
     if not has_values:
         return Layer(name, "spans", events)
     if dimensions == "2":

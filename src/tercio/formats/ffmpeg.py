@@ -10,11 +10,14 @@ import av
 import numpy as np
 
 from tercio.errors import InputError
+from tercio.formats.containers import Link
+from tercio.formats.joins import first_link
 from tercio.formats.limits import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, MOST_CHANNELS
+from tercio.formats.placeholders import why_hollow, why_no_sound
 from tercio.formats.text import warn
 
 # PyAV below 19 needs this to open a file whose tags are not UTF-8, and from 19 refuses it.
-_LENIENT_TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
+_LENIENT_TAGS: dict[str, Any] = {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
 _MACHINE_ERRORS = {errno.EMFILE, errno.ENFILE, errno.ENOSPC, errno.ESTALE, errno.ETIMEDOUT, errno.EINTR, errno.ENOTCONN}
 _DISK_OR_FILE_ERRORS = {errno.EIO, errno.EPERM, errno.EACCES, errno.ENOENT, errno.EISDIR}
 _AMPLE_BYTES = 1 << 28  # more than a decoder needs at once for any sound file
@@ -34,14 +37,21 @@ def raise_if_the_machines(error: av.FFmpegError, path: Path | None = None) -> No
 
 
 @contextmanager
-def opened(path: Path, **options: str) -> Iterator[Any]:
-    """A container with at least one sound track."""
+def opened(path: Path, link: Link | None = None, **options: str) -> Iterator[Any]:
+    """A container with at least one sound track: the file, or one ``link`` of several that were joined."""
+    size = path.stat().st_size
+    if hollow := why_hollow(path) if size else why_no_sound(path):
+        raise InputError(hollow)
+    link, url, protocols = link or first_link(path), f"file:{path}", "file"
+    if link != (0, size):
+        url, protocols = f"subfile,,start,{link.start},end,{link.end},,:{url}", "file,subfile"
     try:
         # Playlists and scripts that pose as audio could otherwise make FFmpeg open the network.
-        container = av.open(f"file:{path}", options={"protocol_whitelist": "file", **options}, **_LENIENT_TAGS)
+        # Given as plain `options`, these crash PyAV 15 on formats that announce no streams, such as FLV and MPEG.
+        container = av.open(url, container_options={"protocol_whitelist": protocols, **options}, **_LENIENT_TAGS)
     except av.FFmpegError as error:
         raise_if_the_machines(error, path)
-        raise InputError(f"cannot be read ({error.strerror})") from error
+        raise InputError(why_no_sound(path) or f"cannot be read ({error.strerror})") from error
     with container:
         if not container.streams.audio:
             raise InputError("has no sound track")
@@ -97,7 +107,7 @@ def as_floats(frame: Any) -> np.ndarray:
     return samples.astype(np.float32) / full_scale - (dtype.kind == "u")
 
 
-def choose_track(path: Path, container: Any, wanted: int | None) -> Any:
+def choose_track(path: Path, link: Link, container: Any, wanted: int | None) -> Any:
     """The ``wanted`` sound track, counted from 1; or else the default one, unless it is silent and another is not."""
     tracks = container.streams.audio
     if wanted is not None and 1 <= wanted <= len(tracks):
@@ -108,7 +118,7 @@ def choose_track(path: Path, container: Any, wanted: int | None) -> Any:
         return tracks[0]
     peaks: dict[int, float] = {}
     for at in sorted(range(len(tracks)), key=lambda at: not tracks[at].disposition & av.stream.Disposition.default):
-        peaks[at] = _peak_until_heard(path, at)
+        peaks[at] = _peak_until_heard(path, link, at)
         if peaks[at] > _SILENT_PEAK:
             break
     chosen = max(peaks, key=peaks.__getitem__)
@@ -118,9 +128,9 @@ def choose_track(path: Path, container: Any, wanted: int | None) -> Any:
     return tracks[chosen]
 
 
-def _peak_until_heard(path: Path, at: int) -> float:
+def _peak_until_heard(path: Path, link: Link, at: int) -> float:
     peak = -1.0  # a track that cannot be decoded ranks below a silent one
-    with opened(path) as container:
+    with opened(path, link) as container:
         for frame in sound_frames(path, container, container.streams.audio[at]):
             if frame.samples:
                 peak = max(peak, float(np.ptp(np.nan_to_num(as_floats(frame), posinf=0, neginf=0), axis=1).max()) / 2)

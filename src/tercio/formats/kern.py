@@ -7,12 +7,14 @@ from pathlib import Path
 from tercio.errors import InputError
 from tercio.formats.limits import LARGEST_SCORE_BYTES
 from tercio.formats.names import step_midi
-from tercio.formats.parts import Part, Tune, timed_parts
-from tercio.formats.text import read_text, warn
+from tercio.formats.parts import FURTHER_VOICES, REPEATS, SLACK_QUARTERS, Part, Ties, Tune, timed_parts
+from tercio.formats.text import as_text, read_bytes, warn
 
 _RHYTHM = re.compile(r"([0-9]{1,6})(?:%([0-9]{1,6}))?")
 _PITCH = re.compile(r"([A-Ga-g])\1*")
 _VOICE_CODES = re.compile(r"\*I(Cvox|vox|soprn|mezzo|calto|alto|tenor|barit|bass|cant)")
+_COMMENT = re.compile(rb"(?:(?<=[\r\n])|^(?:\xef\xbb\xbf)?)![^\r\n]*")
+_REPEAT = re.compile(r"=[^\t]*:|\*>\[(?:[^,\]]*,){0,200}?([^,\]]+),(?:[^,\]]*,){0,200}?\1[,\]]")  # or a section twice
 _LYRICS = ("**text", "**silbe")
 
 
@@ -26,7 +28,8 @@ class _Spine:
 
 def kern_parts(path: Path) -> list[Part]:
     tunes, spines, quarter_s = list[Tune](), list[_Spine](), dict[float, float]()
-    for number, line in enumerate(read_text(path, LARGEST_SCORE_BYTES).split("\n"), 1):
+    lines = _without_comments(path)
+    for number, line in enumerate(lines, 1):
         if not line.strip() or line.startswith(("!", "=")):
             continue
         tokens = re.split("\t+", line.strip())
@@ -43,14 +46,50 @@ def kern_parts(path: Path) -> list[Part]:
             _interpret(spines, tokens, tunes, quarter_s)
             spines = _follow_paths(spines, tokens)
             continue
+        _keep_together(spines, tokens, number)
         left = None
         for spine, token in zip(spines, tokens):
             if spine.tune and token != ".":
                 spine.now += _play(spine.tune, token, spine.now, spine.tune is not left, number)
-            left = spine.tune
+            left = spine.tune or left
     if not tunes:
         raise InputError("holds no **kern spine")
+    remarks = _remarks(lines)
+    for tune in tunes:
+        tune.remarks += remarks
     return timed_parts([tune.as_part(f"spine {count}") for count, tune in enumerate(tunes, 1)], quarter_s)
+
+
+def _without_comments(path: Path) -> list[str]:
+    """The lines, with comments left empty: old collections have them in any encoding, and nothing in them is read."""
+    data = read_bytes(path, LARGEST_SCORE_BYTES)
+    return as_text(path, data if b"\0" in data else _COMMENT.sub(b"!", data)).split("\n")
+
+
+def _remarks(lines: list[str]) -> list[str]:
+    remarks, open_bar = [], None
+    for number, line in enumerate(lines, 1):
+        if _REPEAT.match(line):
+            remarks.append(REPEATS)
+        if bar := re.match(r"=+([0-9]+)", line):
+            if open_bar not in (None, bar[1]):
+                remarks.append(f"line {number}: the bar above is empty and was left out; if it is a rest, write one")
+            open_bar = bar[1]
+        elif line.strip(".\t ") and not line.startswith(("!", "*", "=")):
+            open_bar = None
+    return remarks
+
+
+def _keep_together(spines: list[_Spine], tokens: list[str], line: int) -> None:
+    """What stands in one line begins together, so a spine that has fallen behind has left out a rest."""
+    starting = [
+        spine for spine, token in zip(spines, tokens) if spine.tune and token != "." and "q" not in token.lower()
+    ]
+    now = max((spine.now for spine in starting), default=0.0)
+    for spine in starting:
+        if spine.tune and spine.now < now - SLACK_QUARTERS:
+            spine.tune.remarks.append(f"line {line}: a rest was added before it, to keep time with the other spines")
+            spine.now = now
 
 
 def _interpret(spines: list[_Spine], tokens: list[str], tunes: list[Tune], quarter_s: dict[float, float]) -> None:
@@ -98,14 +137,17 @@ def _play(tune: Tune, token: str, now: float, is_first_voice: bool, line: int) -
             lengths.append(_quarters(rhythm[1], rhythm[2], note.count(".")))
         elif not lengths:
             raise InputError(f"line {line}: {note[:40]!r} has no duration")
-        if "r" in note or not (pitch := _PITCH.search(note)):
+        if "r" in note:
+            continue
+        if not (pitch := _PITCH.search(note)):
+            tune.dropped["notes without a pitch"] += 1
             continue
         if not is_first_voice:
-            tune.dropped["the notes of a staff's further voices"] += 1
+            tune.dropped[FURTHER_VOICES] += 1
             continue
         octave = 3 + len(pitch[0]) if pitch[1].islower() else 4 - len(pitch[0])  # c is middle C, and C the one below
         midi = step_midi(pitch[1], octave) + note.count("#") - note.count("-")
-        tune.add(now, now + lengths[-1], midi, starts_tie="[" in note or "_" in note)
+        tune.add(now, now + lengths[-1], midi, ties=Ties("[" in note or "_" in note, "]" in note or "_" in note))
     return min(lengths, default=0.0)
 
 

@@ -12,7 +12,7 @@ _MOST_NAMED = 6
 
 class Layer(NamedTuple):
     name: str
-    kind: str  # spans, notes, pitch or points
+    kind: str  # spans, notes, pitch, points, or instants, which are the edges of spans
     events: list[Event]
     untimed: int = 0  # further events, for which the file gives no time
 

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +12,15 @@ from tercio.formats.text import parsing
 
 TOO_LARGE_UNPACKED = f"unpacks to more than the limit of {LARGEST_DOCUMENT_BYTES:,} bytes"
 _XML_ERRORS = (SyntaxError, ValueError, LookupError)  # bad syntax, an entity, an unknown encoding
+_DECLARATION = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["'][^>]*>""")
+_WIDE_ENCODINGS = {  # Windows writes its own supersets under the standard names
+    r"(x-)?(shift.?jis|sjis)|windows-31j|(cp|ms)932": "cp932",
+    r"(x-)?euc.?jp": "euc_jp",
+    r"iso.?2022.?jp": "iso2022_jp",
+    r"gb.?(2312|18030|k)|cp936|euc.?cn": "gb18030",
+    r"big.?5.*|cp950": "big5hkscs",
+    r"euc.?kr|ks_c_5601.*|cp949|windows-949": "cp949",
+}
 
 
 def number(value: Any, what: str) -> float:
@@ -57,10 +67,21 @@ def unpacked(data: bytes) -> dict[str, bytes]:
         return {member.filename: archive.open(member).read(member.file_size) for member in members}
 
 
+def _in_unicode(data: bytes) -> bytes:
+    """The parser knows no encoding with several bytes to a letter, other than UTF-8 and UTF-16."""
+    if not (declared := _DECLARATION.match(data[:200])):
+        return data
+    name = declared[1].decode().lower()
+    codec = next((codec for pattern, codec in _WIDE_ENCODINGS.items() if re.fullmatch(pattern, name)), None)
+    if codec is None:
+        return data
+    return data[declared.end() :].decode(codec, errors="replace").encode()
+
+
 def xml_tree(data: bytes) -> Any:
     from defusedxml import ElementTree
 
-    require_modest_xml(data)
+    require_modest_xml(data := _in_unicode(data))
     with parsing(*_XML_ERRORS):
         return ElementTree.fromstring(data)
 
@@ -69,7 +90,7 @@ def xml_tags(data: bytes) -> Iterator[tuple[str, dict[str, str]]]:
     """The name and attributes of each opening tag, without the memory of a tree."""
     from defusedxml import ElementTree
 
-    require_modest_xml(data)
+    require_modest_xml(data := _in_unicode(data))
     with parsing(*_XML_ERRORS):
         for event, element in ElementTree.iterparse(io.BytesIO(data), ("start", "end")):
             if event == "start":

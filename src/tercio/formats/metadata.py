@@ -3,7 +3,7 @@
 import heapq
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,8 @@ from tercio.formats.table import read_table
 from tercio.formats.text import reader, warn
 
 KNOWN_COLUMNS = ("singer", "work", "style", "album", "tonic_hz", "accompanied")
-_COLUMNS = {"recording": ("file", "filename", "query"), **dict.fromkeys(KNOWN_COLUMNS, ()), "tonic_hz": ("tonic",)}
+CELL_SPELLINGS = {**dict.fromkeys(KNOWN_COLUMNS, ()), "tonic_hz": ("tonic",)}
+_COLUMNS = {"recording": ("file", "filename", "query"), **CELL_SPELLINGS}
 _OUR_COLUMNS = {
     "recording",
     "id",
@@ -42,9 +43,7 @@ def read_metadata(path: Path, aliases: Mapping[str, list[str]]) -> dict[str, dic
         return {}
     if "recording" not in table.columns:
         raise InputError("has no column named 'recording'; add one with each file's name")
-    if sum(map(bool, table.header)) > MOST_METADATA_COLUMNS:
-        raise InputError(f"has more than the limit of {MOST_METADATA_COLUMNS:,} columns")
-    titles = _titles(table.header, table.columns)
+    titles = column_titles(table.header, table.columns)
     lookups: list[dict[str, set[str]]] = [defaultdict(set) for _ in range(4)]  # from exact to lenient
     for name, others in aliases.items():
         lookups[0][name].add(name)
@@ -71,7 +70,7 @@ def read_metadata(path: Path, aliases: Mapping[str, list[str]]) -> dict[str, dic
         record = dict.fromkeys(row)
         for title, text in row.items():
             try:
-                record[title] = _value(title, text)
+                record[title] = cell_value(title, text)
             except InputError as error:
                 remarks.append(f"line {line}: {error}; the cell was left empty")
         for name in names:
@@ -90,9 +89,12 @@ def _keys(name: str) -> tuple[str, str, str]:
     return name, name.casefold(), name.casefold().rpartition("/")[2]
 
 
-def _titles(header: list[str], known: dict[str, int]) -> dict[int, str]:
-    titles = {column: name for name, column in sorted(known.items(), key=lambda item: list(_COLUMNS).index(item[0]))}
-    taken = {*_OUR_COLUMNS, *KNOWN_COLUMNS}
+def column_titles(header: list[str], known: dict[str, int], reserved: Collection[str] = ()) -> dict[int, str]:
+    """Our name for each column. One that is named like ours, or is ``reserved``, gets the prefix ``metadata_``."""
+    if sum(map(bool, header)) > MOST_METADATA_COLUMNS:
+        raise InputError(f"has more than the limit of {MOST_METADATA_COLUMNS:,} columns")
+    titles = {known[name]: name for name in (*_COLUMNS, *known) if name in known}
+    taken = {*_OUR_COLUMNS, *KNOWN_COLUMNS, *known, *reserved}
     for column, title in enumerate(header):
         if title and column not in titles:
             while title in taken:
@@ -102,7 +104,7 @@ def _titles(header: list[str], known: dict[str, int]) -> dict[int, str]:
     return titles
 
 
-def _value(title: str, text: str) -> str | float | bool | None:
+def cell_value(title: str, text: str) -> str | float | bool | None:
     if not text or (title in ("tonic_hz", "accompanied") and text.casefold() in ("na", "n/a", "nan", "-", "?")):
         return None
     if title == "tonic_hz":

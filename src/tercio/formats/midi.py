@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from tercio.errors import InputError
 from tercio.formats.limits import LARGEST_SCORE_BYTES
-from tercio.formats.parts import Part, timed_parts
+from tercio.formats.parts import Part, names_a_melody, timed_parts
 from tercio.formats.text import read_bytes, warn
 
 _NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _PRESSURE, _BEND = 0x80, 0x90, 0xB0, 0xC0, 0xD0, 0xE0
@@ -21,6 +21,7 @@ _TEXT, _TRACK_NAME, _INSTRUMENT_NAME, _LYRIC, _PORT, _END_OF_TRACK, _TEMPO = 0x0
 _DATA_COARSE, _DATA_FINE, _NRPN, _RPN_FINE, _RPN_COARSE = 6, 38, (98, 99), 100, 101
 _RESET_CONTROLLERS, _ALL_NOTES_OFF = 121, (120, 123)
 _BEND_RANGE, _FINE_TUNING, _COARSE_TUNING, _NO_PARAMETER = (0, 0), (0, 1), (0, 2), (127, 127)
+_LAST_EVENT = b"\xff\x2f\0"
 _CENTRE = 8192  # of a value of 14 bits
 _DRUM_CHANNEL = 9
 _VOICE_PROGRAMS = (52, 53, 54, 85)  # General MIDI's choir, voices and voice lead, from 0
@@ -87,7 +88,7 @@ def midi_parts(path: Path) -> list[Part]:
     else:  # SMPTE time: frames a second, and ticks a frame
         frames_per_s = -(division >> 8)
         division, quarter_s = max(division & 255, 1), {0.0: 1 / (29.97 if frames_per_s == 29 else frames_per_s)}
-    return timed_parts(list(_parts(tracks, division)), quarter_s)
+    return timed_parts(list(_parts(path, tracks, division)), quarter_s)
 
 
 def _track_chunks(data: bytes, at: int) -> Iterator[bytes]:
@@ -95,6 +96,9 @@ def _track_chunks(data: bytes, at: int) -> Iterator[bytes]:
         end = at + 8 + int.from_bytes(data[at + 4 : at + 8])
         following = data.find(b"\xff\x2f\0MTrk", at + 8, end + 7)  # some programs state too great a length
         end = following + 3 if following >= 0 else end
+        if data[end - 3 : end] != _LAST_EVENT and not data.startswith(b"MTrk", end):  # or too small a one
+            following = data.find(b"MTrk", end)
+            end = max(end, data.rfind(_LAST_EVENT, end - 2, len(data) if following < 0 else following) + 3)
         yield data[at + 8 : end]
         at = end
 
@@ -119,6 +123,8 @@ def _read_track(path: Path, number: int, data: bytes) -> _Track:
             if status == _META:
                 kind, (length, at) = data[at], _quantity(data, at + 1)
                 if kind == _END_OF_TRACK:
+                    if len(rest := data[at:]) > 2 * len(_LAST_EVENT) and rest.endswith(_LAST_EVENT):
+                        warn(path, f"track {number} goes on after the mark of its end; what follows was left out")
                     break
                 _note_meta(track, kind, data[at : at + length])
                 at += length
@@ -152,7 +158,7 @@ def _note_meta(track: _Track, kind: int, data: bytes) -> None:
         track.port = data[0]
 
 
-def _parts(tracks: list[_Track], ticks_per_quarter: int) -> Iterator[Part]:
+def _parts(path: Path, tracks: list[_Track], ticks_per_quarter: int) -> Iterator[Part]:
     # A channel's controllers may lie in a track of their own, without notes.
     shared: dict[tuple[int, int], list[_Message]] = defaultdict(list)
     for track in tracks:
@@ -163,11 +169,13 @@ def _parts(tracks: list[_Track], ticks_per_quarter: int) -> Iterator[Part]:
     for number, track in enumerate(tracks, 1):
         lines = []
         for channel, own in track.channels.items():
-            notes, unended = _notes(own, track.end)
-            if notes and channel != _DRUM_CHANNEL:
+            notes, unended, guessed = _notes(own, track.end)
+            if notes and channel == _DRUM_CHANNEL and names_a_melody(track.name):
+                warn(path, f"the notes of {track.name[:60]!r} on channel 10 were left out, since that is for drums")
+            elif notes and channel != _DRUM_CHANNEL:
                 messages = sorted(shared.pop((track.port, channel), []) + own, key=lambda message: message.tick)
                 program = next((message.first for message in messages if message.kind == _PROGRAM), 0)
-                lines.append(_Line(channel, program, _bent(notes, _tuning(messages)), unended))
+                lines.append(_Line(channel, program, _bent(notes, _tuning(messages)), unended, guessed))
         for line in (joined := _joined(lines)):
             yield Part(
                 track.name,
@@ -176,6 +184,7 @@ def _parts(tracks: list[_Track], ticks_per_quarter: int) -> Iterator[Part]:
                 has_lyrics=_carries(syllables, [note[0] for note in line.notes], ticks_per_quarter // 16),
                 is_voice_sound=line.program in _VOICE_PROGRAMS,
                 dropped={"notes that never end": line.unended},
+                remarks=[f"{line.guessed:,} notes have no end, and were held until the next"] * bool(line.guessed),
             )
 
 
@@ -184,6 +193,7 @@ class _Line(NamedTuple):
     program: int
     notes: list[tuple[int, int, float]]
     unended: int
+    guessed: int  # notes whose end is not in the file
 
 
 def _joined(lines: list[_Line]) -> list[_Line]:
@@ -191,7 +201,8 @@ def _joined(lines: list[_Line]) -> list[_Line]:
     notes = sorted(note for line in lines for note in line.notes)
     overlaps = sum(2 * following[0] < note[0] + note[1] for note, following in zip(notes, notes[1:]))
     if len({line.program for line in lines}) == 1 and not overlaps:
-        return [lines[0]._replace(notes=notes, unended=sum(line.unended for line in lines))]
+        unended, guessed = sum(line.unended for line in lines), sum(line.guessed for line in lines)
+        return [lines[0]._replace(notes=notes, unended=unended, guessed=guessed)]
     return lines
 
 
@@ -202,7 +213,7 @@ def _carries(syllables: list[int], onsets: list[int], slack: int) -> bool:
     return len(syllables) > 3 and sung > 0.7 * len(syllables) and sung > 0.5 * len(onsets)
 
 
-def _notes(messages: list[_Message], end: int) -> tuple[list[_Note], int]:
+def _notes(messages: list[_Message], end: int) -> tuple[list[_Note], int, int]:
     """Starts and ends are paired by time alone, so their order within a tick does not matter."""
     starts: dict[int, list[int]] = defaultdict(list)
     ends: dict[int, list[int]] = defaultdict(list)
@@ -212,7 +223,7 @@ def _notes(messages: list[_Message], end: int) -> tuple[list[_Note], int]:
             (starts if kind == _NOTE_ON and velocity else ends)[key].append(tick)
         elif kind == _CONTROL and key in _ALL_NOTES_OFF:
             silences.append(tick)
-    notes, unended = [], 0
+    notes, unended, guessed = [], 0, 0
     for key, firsts in starts.items():
         lasts = ends[key]
         if len(firsts) == len(lasts) and all(first <= last for first, last in zip(firsts, lasts)):
@@ -220,12 +231,14 @@ def _notes(messages: list[_Message], end: int) -> tuple[list[_Note], int]:
             continue
         firsts = sorted(set(firsts))
         for first, following in zip(firsts, [*firsts[1:], end]):
-            last = _next_after(lasts, first) or _next_after(silences, first) or following
+            stated = _next_after(lasts, first) or _next_after(silences, first)
+            last = stated or following
             if min(last, following) > first:
                 notes.append((first, min(last, following), key))
+                guessed += not stated
             else:
                 unended += 1
-    return sorted(notes), unended
+    return sorted(notes), unended, guessed
 
 
 def _next_after(ticks: list[int], tick: int) -> int | None:

@@ -3,37 +3,45 @@
 music21 is not used, because its time grows faster than a score's length, so that a small file can take minutes.
 """
 
-import math
-from collections import defaultdict
+from collections import Counter, defaultdict
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 from tercio.errors import InputError
-from tercio.formats.markup import number, unpacked, xml_tree
-from tercio.formats.names import step_midi
-from tercio.formats.parts import Part, Tune, timed_parts
+from tercio.formats.markup import unpacked, xml_tree
+from tercio.formats.musicxml_bars import Bar, Written, read_bars
+from tercio.formats.parts import FURTHER_VOICES, REPEATS, SLACK_QUARTERS, Part, Tune, timed_parts
 from tercio.formats.text import read_bytes
 
-_QUARTERS = {"whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25}
+_JUMPS = ("dacapo", "dalsegno", "tocoda")
+_MOST_BARS_FOR_ONE = 50  # filled in for each that a part has, so that a small file stays quick
 
 
 def musicxml_parts(path: Path) -> list[Part]:
     root = xml_tree(_score(read_bytes(path)))
     if root.tag not in ("score-partwise", "score-timewise"):
         raise InputError("is not a MusicXML score")
-    measures: dict[str, list[Any]] = defaultdict(list)
+    measures: dict[str, list[tuple[str, Any]]] = defaultdict(list)
     for outer in root:
         for inner in outer if outer.tag in ("part", "measure") else ():
-            measures[(outer if outer.tag == "part" else inner).get("id", "")].append(inner)
+            part, measure = (outer, inner) if outer.tag == "part" else (inner, outer)
+            measures[part.get("id", "")].append((measure.get("number", ""), inner))
+    bars = _with_missing_bars([read_bars(own) for own in measures.values()])
     listed = {each.get("id", ""): each for each in root.iterfind("part-list/score-part")}
+    has_repeats = root.find(".//barline/repeat") is not None
+    has_repeats |= any(sound.get(jump) for sound in root.iter("sound") for jump in _JUMPS)
     parts, quarter_s = [], dict[float, float]()
-    for count, (key, own) in enumerate(measures.items(), 1):
+    for count, (key, own, lengths) in enumerate(zip(measures, bars, _shared_lengths(bars)), 1):
         name = listed[key].findtext("part-name", "").strip() if key in listed else ""
         sound = listed[key].findtext("score-instrument/instrument-sound", "") if key in listed else ""
-        staves = _staves(own, quarter_s)
+        starts = list(accumulate(lengths, initial=0.0))
+        quarter_s |= {max(start + at, 0): 60 / tempo for bar, start in zip(own, starts) for at, tempo in bar.tempos}
+        staves, remarks = _staves(own, starts), _remarks(own, lengths) + [REPEATS] * has_repeats
         for staff_name, staff in staves.items():
             place = f"part {count}" + (f", staff {staff_name}" if len(staves) > 1 else "")
             staff.name, staff.is_voice_sound = name, sound.startswith("voice")
+            staff.remarks += remarks
             parts.append(staff.as_part(place))
     return timed_parts(parts, quarter_s)
 
@@ -50,67 +58,87 @@ def _score(data: bytes) -> bytes:
     return members[found[0]]
 
 
-def _value(element: Any, tag: str, default: float | None = None) -> float:
-    if not math.isfinite(value := number(element.findtext(tag) or default, f"a <{tag}>")):
-        raise InputError(f"a <{tag}> is not a finite number")
-    return value
+def _with_missing_bars(parts: list[list[Bar]]) -> list[list[Bar]]:
+    """A part may leave out the bars in which it rests, as its numbers then show."""
+    longest = max(parts, key=len, default=[])
+    numbers = {bar.number for bar in longest}
+    filled = []
+    for own in parts:
+        by_number = {bar.number: bar for bar in own}
+        is_selection = len(by_number) == len(own) and len(numbers) == len(longest) and by_number.keys() < numbers
+        if is_selection and len(own) * _MOST_BARS_FOR_ONE > len(longest):
+            own = [by_number.get(bar.number) or Bar(bar.number, bar.meter) for bar in longest]
+        filled.append(own)
+    return filled
 
 
-def _staves(measures: list[Any], quarter_s: dict[float, float]) -> dict[str, Tune]:
-    """Positions are in quarter notes. Changes of tempo are added to ``quarter_s``."""
-    staves: dict[str, Tune] = defaultdict(Tune)
-    divisions, transposition, bar = 1.0, 0.0, 0.0
-    for measure in measures:
-        now, onset, end, voices = bar, bar, bar, dict[str, str]()
-        for element in measure:
-            if element.tag == "attributes":
-                if not (divisions := _value(element, "divisions", divisions)) > 0:
-                    raise InputError("<divisions> must be above 0")
-                if (shift := element.find("transpose")) is not None:
-                    transposition = _value(shift, "chromatic", 0) + 12 * _value(shift, "octave-change", 0)
-            elif element.tag in ("backup", "forward"):
-                now = max(now + _value(element, "duration") / divisions * (1 if element.tag == "forward" else -1), bar)
-            elif element.tag in ("direction", "sound") and (per_minute := _tempo(element)):
-                quarter_s[now] = 60 / per_minute
-            elif element.tag == "note":
-                staff_name, voice = element.findtext("staff", "1"), element.findtext("voice", "")
-                if element.find("grace") is not None:
-                    staves[staff_name].dropped["grace notes"] += 1
-                    continue
-                length = _value(element, "duration") / divisions
-                if element.find("chord") is None:
-                    onset, now = now, now + length
-                if element.find("pitch") is not None and element.find("cue") is None:
-                    if voices.setdefault(staff_name, voice) == voice or not voice:
-                        _add(staves[staff_name], element, onset, onset + length, transposition)
-                    else:
-                        staves[staff_name].dropped["the notes of a staff's further voices"] += 1
-            end = max(end, now)
-        bar = end
+def _shared_lengths(parts: list[list[Bar]]) -> list[list[float]]:
+    """In quarter notes. Parts in one meter share their barlines, and a bar that all leave empty has its meter's."""
+    longest: dict[tuple[int, float], float] = defaultdict(float)
+    for own in parts:
+        for at, bar in enumerate(own):
+            longest[at, bar.meter] = max(longest[at, bar.meter], bar.length)
+    return [
+        [(longest[at, bar.meter] or bar.meter * bar.is_counted) * bar.times for at, bar in enumerate(own)]
+        for own in parts
+    ]
+
+
+def _remarks(bars: list[Bar], lengths: list[float]) -> list[str]:
+    doubts: dict[str, list[str]] = defaultdict(list)
+    for count, (bar, length) in enumerate(zip(bars, lengths), 1):
+        if bar.repeats_another and not any(each.midi for each in bar.written):
+            doubts["bars that only hold a sign to repeat another were read as rests"].append(bar.number or str(count))
+        elif not length and bar.is_counted:
+            doubts["empty bars without a time signature were left out"].append(bar.number or str(count))
+        elif bar.length >= bar.meter and bar.length and length > bar.length * bar.times + SLACK_QUARTERS:
+            doubts["rests were added to bars that are longer in another part"].append(bar.number or str(count))
+    return [f"{what}: {len(numbers):,}, the first being bar {numbers[0][:20]}" for what, numbers in doubts.items()]
+
+
+def _staves(bars: list[Bar], starts: list[float]) -> dict[str, Tune]:
+    """Positions are in quarter notes."""
+    homes, staves = _home_staves(bars), defaultdict[str, Tune](Tune)
+    further = _further_voices(bars, homes)
+    for bar, start in zip(bars, starts):
+        for each in bar.written:
+            staff = homes.get(each.voice, each.staff)
+            if each.left_out:
+                staves[staff].dropped[each.left_out] += 1
+            elif each.midi is not None and (staff, each.voice) in further:
+                staves[staff].dropped[FURTHER_VOICES] += 1
+            elif each.midi is not None:
+                staves[staff].has_lyrics |= each.has_lyric
+                staves[staff].add(start + each.onset, start + each.end, each.midi, ties=each.ties)
     return staves
 
 
-def _tempo(element: Any) -> float | None:
-    """Quarter notes a minute."""
-    sound, mark = element if element.tag == "sound" else element.find("sound"), element.find("direction-type/metronome")
-    try:
-        if sound is not None and sound.get("tempo"):
-            per_minute = float(sound.get("tempo"))
-        elif mark is not None:
-            beat = _QUARTERS[mark.findtext("beat-unit")] * (1 if mark.find("beat-unit-dot") is None else 1.5)
-            per_minute = beat * float(mark.findtext("per-minute", ""))
-        else:
-            return None
-    except (KeyError, ValueError):  # a mark may be words, such as "c. 60"
-        return None
-    return per_minute if 1 <= per_minute < math.inf else None
+def _home_staves(bars: list[Bar]) -> dict[str, str]:
+    """The staff of most of each voice's notes, for it may cross to another. Some programs number each staff afresh."""
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    renumbered = set()
+    for bar in bars:
+        latest: dict[str, Written] = {}
+        for each in bar.written:
+            counts[each.voice][each.staff] += 1
+            before = latest.get(each.voice, each)
+            if before.staff != each.staff and each.onset < before.end - SLACK_QUARTERS:
+                renumbered.add(each.voice)
+            latest[each.voice] = each
+    return {voice: staves.most_common(1)[0][0] for voice, staves in counts.items() if voice not in renumbered}
 
 
-def _add(staff: Tune, note: Any, onset: float, end: float, transposition: float) -> None:
-    step = note.findtext("pitch/step", "").strip().upper()
-    if len(step) != 1 or step not in "ABCDEFG":
-        raise InputError(f"{step[:40]!r} is not the letter of a note")
-    midi = step_midi(step, _value(note, "pitch/octave")) + _value(note, "pitch/alter", 0) + transposition
-    ties = {tie.get("type") for tie in (*note.iterfind("tie"), *note.iterfind("notations/tied"))}
-    staff.has_lyrics |= note.find("lyric") is not None
-    staff.add(onset, end, midi, starts_tie=bool(ties & {"start", "continue"}))
+def _further_voices(bars: list[Bar], homes: dict[str, str]) -> set[tuple[str, str]]:
+    """Staff and voice of each that ever runs beside an earlier one. It stays out, also where that one rests."""
+
+    def place(each: Written) -> tuple[str, str]:
+        return homes.get(each.voice, each.staff), each.voice
+
+    sounding = {place(each) for bar in bars for each in bar.written if each.midi is not None}
+    further = set()
+    for bar in bars:
+        first_voices: dict[str, str] = {}
+        for staff, voice in sorted(sounding & set(map(place, bar.written)), key=lambda at: (len(at[1]), at[1])):
+            if first_voices.setdefault(staff, voice) != voice:
+                further.add((staff, voice))
+    return further

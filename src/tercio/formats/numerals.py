@@ -67,6 +67,9 @@ def _thousands_mark(cells: Sequence[str], lines: Sequence[int]) -> str:
     for line, cell in zip(lines, cells):
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell):
             raise InputError(f"line {line}: the comma in {cell} is ambiguous; use one decimal mark")
+    if all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) for cell in holders["."]):
+        cell = holders["."][0]
+        raise InputError(f"line {lines[cells.index(cell)]}: the point in {cell} is ambiguous; use one decimal mark")
     return ""
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,9 @@ from tercio.formats.layers import Event, some_names
 from tercio.formats.text import warn, warn_dropped
 
 DEFAULT_QUARTER_S = 0.5  # MIDI's default tempo of 120, which scores without one are given too
+SLACK_QUARTERS = 0.01  # by which two positions may differ through rounding
+FURTHER_VOICES = "the notes of a staff's further voices"
+REPEATS = "its repeats and jumps were not played out: each bar was read once, as written"
 
 _VOICE = re.compile(
     r"vocal|\bvoc\b|voice|\bvo[xz]\b|voix|\bvoc[ei]\b|gesang|singstimme|\bzang|\bsing(er|ing)?\b|\bcant(e|o|us|ante|aor)\b"
@@ -26,6 +29,7 @@ _INSTRUMENT = re.compile(
     r"guit|gitar|\bgtr|sax|synth|pian|klavier|key|organ|fl[uûöa]u?t|recorder|clarinet|oboe|horn|tromb|trump|brass|viol"
     r"|cello|string|fiddle|harp|accord|banjo|mandol|drum|perc|\bpad\b|bass|square|\bsaw"
 )
+_MOST_REMARKS = 20
 _FEW_NOTES_SHARE = 0.1  # of the longest part's notes, below which an unnamed part is an ornament
 
 
@@ -36,6 +40,12 @@ class Part(NamedTuple):
     has_lyrics: bool = False
     is_voice_sound: bool = False  # by its MIDI program or instrument code
     dropped: Mapping[str, int] | None = None  # how many notes of each kind were left out
+    remarks: Sequence[str] = ()  # what else the user should know, if this part is chosen
+
+
+class Ties(NamedTuple):
+    starts: bool
+    ends: bool
 
 
 @dataclass
@@ -46,21 +56,24 @@ class Tune:
     has_lyrics: bool = False
     is_voice_sound: bool = False
     dropped: Counter[str] = field(default_factory=Counter)
+    remarks: list[str] = field(default_factory=list)
     _events: list[Event] = field(default_factory=list)
     _tied: dict[float, int] = field(default_factory=dict)  # by pitch, the event that a tie continues
 
-    def add(self, onset: float, end: float, midi: float, *, starts_tie: bool) -> None:
+    def add(self, onset: float, end: float, midi: float, *, ties: Ties) -> None:
         at = self._tied.pop(midi, None)
-        if at is not None and math.isclose(self._events[at][1], onset, abs_tol=0.01):
+        if at is not None and math.isclose(self._events[at][1], onset, abs_tol=SLACK_QUARTERS):
+            if not ties.ends:
+                self.remarks.append("a tie that is never closed was taken to join its note to the next")
             self._events[at] = self._events[at][0], end, midi
         else:
             at = len(self._events)
             self._events.append((onset, end, midi))
-        if starts_tie:
+        if ties.starts:
             self._tied[midi] = at
 
     def as_part(self, place: str) -> Part:
-        return Part(self.name, place, self._events, self.has_lyrics, self.is_voice_sound, self.dropped)
+        return Part(self.name, place, self._events, self.has_lyrics, self.is_voice_sound, self.dropped, self.remarks)
 
 
 def clock(quarter_s: Mapping[float, float], positions: ArrayLike) -> np.ndarray:
@@ -80,6 +93,10 @@ def timed_parts(parts: list[Part], quarter_s: Mapping[float, float]) -> list[Par
         for part in parts
         if part.events
     ]
+
+
+def names_a_melody(name: str) -> bool:
+    return _standing(Part(name, "", [])) > 1
 
 
 def _standing(part: Part) -> int:
@@ -124,4 +141,6 @@ def choose_part(path: Path, parts: list[Part]) -> list[Event]:
         warn(path, f"has {len(parts)} parts; {title(chosen)[:80]!r} was taken as the melody, not {others}; {advice}")
     for what, count in (chosen.dropped or {}).items():
         warn_dropped(path, count, what)
+    for remark in list(dict.fromkeys(chosen.remarks))[:_MOST_REMARKS]:
+        warn(path, remark)
     return chosen.events

@@ -58,7 +58,7 @@ def read_spans(path: Path, topic: str = "phrase", *, duration_s: float | None = 
         if not all(0 <= start_s <= end_s <= LONGEST_RECORDING_S for start_s, end_s, _ in events):
             raise InputError(_SPAN_PROBLEM)
     else:
-        events = _from_table(path, topic, duration_s)
+        events = table_events(path, topic, duration_s)
     if points_s := [start_s for start_s, end_s, _ in events if end_s == start_s]:
         warn_dropped(path, len(points_s), "labels of no length", f"at {points_s[0]:g} s")
     spans = [Span(a, b, None if label in (None, "") else str(label)) for a, b, label in events if b > a]
@@ -68,11 +68,12 @@ def read_spans(path: Path, topic: str = "phrase", *, duration_s: float | None = 
     return sorted(spans, key=lambda span: span[:2])
 
 
-def _from_table(path: Path, topic: str, duration_s: float | None) -> list[Event]:
+def table_events(path: Path, topic: str, duration_s: float | None, *, has_points: bool = False) -> list[Event]:
+    """The labels in a table. With ``has_points``, many may end where they start."""
     table = read_table(path, _COLUMNS, needed=2)
     if not table.rows:
         return []
-    layout = _named_layout(table) if table.header else _bare_layout(path, table)
+    layout = _named_layout(table) if table.header else _bare_layout(path, table, has_points)
     start_s, length_s = (table.numbers(at) * seconds_per_unit(table, at) for at in (layout.start, layout.length))
     end_s = start_s + length_s if layout.is_duration else length_s
     if not names_time_unit(table, layout.start) and all(map(str.isdigit, table.cells(layout.start))):
@@ -151,7 +152,7 @@ def _is_timed(table: Table, column: int) -> bool:
     return sum(column < len(cells) and is_number(cells[column]) for cells in table.head) > 0.7 * len(table.head)
 
 
-def _bare_layout(path: Path, table: Table) -> _Layout:
+def _bare_layout(path: Path, table: Table, has_points: bool) -> _Layout:
     timed = [_is_timed(table, column) for column in range(_MOST_TIME_COLUMNS + 3)]
     # ELAN begins with the tier and perhaps the participant, and the tier may be named by a number.
     first = next((at for at in range(3) if timed[at] and timed[at + 1]), None)
@@ -163,7 +164,8 @@ def _bare_layout(path: Path, table: Table) -> _Layout:
     formats = _time_formats(table, first, count)
     start, length = table.numbers(first), table.numbers(first + formats)
     tier, width = 0 if first else None, max(map(len, table.head))
-    if np.mean(length <= start) >= 0.5 and not np.array_equal(length, start):
+    could_be_ends = (length >= start).all() if has_points else np.array_equal(length, start)
+    if np.mean(length <= start) >= 0.5 and not could_be_ends:
         if first == 0 and count > 2 and table.separator != " " and (width > 3 or not (length > 0).all()):
             return _Layout(0, 2, True, 3)  # Sonic Visualiser's regions: start, value, duration, label
         warn(path, f"column {first + formats + 1} was read as a duration, being less than the start; {_ADVICE}")

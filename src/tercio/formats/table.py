@@ -54,6 +54,7 @@ class Table:
         for record in records(self.text, Dialect(self.separator, self.has_quoting, self._is_row), start, line):
             first = record.cells[0]
             is_remark = self.names is None and _REMARK.match(first) and not _likeness_to_data(record.cells, "\t")
+            is_remark = is_remark and not self._has_start(record.cells)  # a track may be numbered #1
             if is_remark or first == "\\" or record.cells == self.header:  # a backslash marks Audacity's bands
                 continue
             if width and any(record.cells[width:]):
@@ -62,6 +63,10 @@ class Table:
                     f"{self.separator!r}, or write decimals with a point"
                 )
             yield record
+
+    def _has_start(self, cells: list[str]) -> bool:
+        column = self.columns.get("start_s", 0)
+        return column < len(cells) and is_number(cells[column])
 
     @cached_property
     def _start(self) -> int:

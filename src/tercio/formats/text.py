@@ -2,6 +2,7 @@
 
 import codecs
 import functools
+import re
 import traceback
 import unicodedata
 import warnings
@@ -12,6 +13,7 @@ from typing import Concatenate, ParamSpec, TypeVar
 
 from tercio.errors import InputError, InputWarning
 from tercio.formats.limits import LARGEST_DOCUMENT_BYTES
+from tercio.formats.placeholders import why_hollow
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -23,6 +25,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1254", "cp1251", "cp1253", "mac_roman", "cp850", "cp932", "gbk")
+_WORDS = {
+    "cp1251": r"\b[\u0401\u0410-\u042f]?[\u0430-\u044f\u0451]{2,}\b",
+    "cp932": r"[\u3000-\u30ff\u4e00-\u9fff]{2,}",
+    "gbk": r"[\u3000-\u303f\u4e00-\u9fff]{2,}",
+}
 _SAMPLE_BYTES, _MOST_TELLING_WORDS = 1_000_000, 200  # enough to choose a code page by
 
 
@@ -42,6 +49,8 @@ def naming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if str(error).startswith(f"{path.name}: "):  # one reader has called another
+            raise
         raise InputError(f"{path.name}: {error}") from error
     except Exception as error:
         error.add_note(f"while reading {path}")
@@ -81,13 +90,20 @@ def _is_wrong_call(error: Exception) -> bool:
 def read_bytes(path: Path, limit: int = LARGEST_DOCUMENT_BYTES) -> bytes:
     if (size := path.stat().st_size) > limit:
         raise InputError(f"{size:,} bytes is beyond the limit of {limit:,}")
+    if hollow := why_hollow(path):
+        raise InputError(hollow)
     return path.read_bytes()
 
 
 def read_text(path: Path, limit: int = LARGEST_DOCUMENT_BYTES, expected: Collection[str] = ()) -> str:
     """Composed text with plain line ends. Words that are ``expected`` in it tell old code pages apart."""
+    return as_text(path, read_bytes(path, limit), expected)
+
+
+def as_text(path: Path, data: bytes, expected: Collection[str] = ()) -> str:
+    """As ``read_text``, of bytes that have been read from ``path``."""
     with parsing(UnicodeDecodeError):
-        text = _decode(path, read_bytes(path, limit), expected).lstrip("\ufeff").rstrip("\x1a\0")
+        text = _decode(path, data, expected).lstrip("\ufeff").rstrip("\x1a\0")
     text = text.replace("\xa0", " ")
     if "\0" in text:
         raise InputError("this is not a text file; save it as CSV")
@@ -109,9 +125,34 @@ def _decode(path: Path, data: bytes, expected: Collection[str]) -> str:
     if sum(letter > "\x7f" for letter in lenient[:100_000]) > 3 * lenient.count("\ufffd"):
         warn(path, f"line {line} has a damaged letter")
         return lenient
+    page = _code_page(data, expected)
+    warn(path, f"line {line} is not UTF-8, so the file was read as {page}; if letters look wrong, save it as UTF-8")
+    return data.decode(page, errors="replace")
+
+
+def short_text(data: bytes) -> str:
+    """A label or a tag, whose format names no encoding."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode(_code_page(data), errors="replace")
+
+
+def _code_page(data: bytes, expected: Collection[str] = ()) -> str:
     telling = sorted(word for word in expected if not word.isascii())
     telling = telling[:: len(telling) // _MOST_TELLING_WORDS + 1]
     readings = {page: data[:_SAMPLE_BYTES].decode(page, errors="replace") for page in _CODE_PAGES}
-    page = max(readings, key=lambda page: (sum(w in readings[page] for w in telling), "\ufffd" not in readings[page]))
-    warn(path, f"line {line} is not UTF-8, so the file was read as {page}; if letters look wrong, save it as UTF-8")
-    return data.decode(page, errors="replace")
+
+    def merit(page: str) -> tuple[int, bool, bool]:
+        text = readings[page]
+        return sum(word in text for word in telling), "\ufffd" not in text, _is_in_its_script(page, text)
+
+    return max(readings, key=merit)
+
+
+def _is_in_its_script(page: str, text: str) -> bool:
+    """Whether most of what is not ASCII makes words of the page's script, as Western accents seldom do by chance."""
+    if page not in _WORDS:
+        return False
+    in_words = sum(map(len, re.findall(_WORDS[page], text)))
+    return in_words > 0.8 * sum(not letter.isascii() for letter in text)

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Callable, Iterator
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -78,6 +79,8 @@ def _filled_cells(book: Any, sheet: Any) -> _Sheet:
 def _shown(value: object, number_format: str | None) -> str:
     if re.fullmatch("0+", number_format or ""):
         return str(value).zfill(len(number_format or ""))  # a catalogue number such as 001
+    if isinstance(value, timedelta) and value.days > 0:  # a typed 25:10, which Python would show as "1 day, 1:10:00"
+        return f"{24 * value.days + value.seconds // 3600}:{str(value).partition(':')[2]}"
     return str(value).removesuffix(" 00:00:00")
 
 

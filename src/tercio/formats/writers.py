@@ -1,20 +1,31 @@
-"""Labels and notes in the formats of Sonic Visualiser, Audacity, Praat, ELAN, JAMS and MIDI."""
+"""Labels and notes in the formats of Sonic Visualiser, Audacity, Praat, ELAN, JAMS and MIDI, and cue sheets."""
 
 import io
 import json
 import re
 from collections.abc import Mapping, Sequence
 from html import escape
+from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import mido
 
+from tercio.formats.cue import CUE_COLUMNS, END_REMARK, FRAMES_PER_S
+from tercio.formats.listed import Listed
 from tercio.formats.names import note_name
 from tercio.melody import Notes, Span, midi_to_hz
 
 _TICKS_PER_S = 1920
 _MANY = "many"
 _CONTROLS = re.compile(r"[\x00-\x1f]")
+_MIME_TYPES = {  # ELAN's own few, by which it chooses a player and draws a waveform
+    **dict.fromkeys(("wav", "wave", "bwf"), "audio/x-wav"),
+    **dict.fromkeys(("mp4", "m4v"), "video/mp4"),
+    **dict.fromkeys(("mpg", "mpeg"), "video/mpeg"),
+    "mov": "video/quicktime",
+    **dict.fromkeys("3g2 3gp avi flv m2ts mkv mts mxf ogv ts vob webm wmv".split(), "video/*"),
+}
+_CUE_FILE_TYPES = {"mp3": "MP3", "aif": "AIFF", "aiff": "AIFF"}  # players take WAVE for any other sound
 
 
 def note_spans(notes: Notes) -> list[Span]:
@@ -66,11 +77,16 @@ def textgrid(layers: Mapping[str, Sequence[Span]], duration_s: float) -> bytes:
     return "\n".join([*lines, ""]).encode()
 
 
-def elan(layers: Mapping[str, Sequence[Span]]) -> bytes:
+def elan(layers: Mapping[str, Sequence[Span]], *, media: tuple[str, str] | None = None) -> bytes:
+    """An ELAN document. ``media`` links its recording, by a ``file:`` URL and by one relative to the document."""
     root = Element("ANNOTATION_DOCUMENT", AUTHOR="Tercio", DATE="2000-01-01T00:00:00Z", FORMAT="2.8", VERSION="2.8")
     root.set("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
     root.set("xsi:noNamespaceSchemaLocation", "http://www.mpi.nl/tools/elan/EAFv2.8.xsd")
-    SubElement(root, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
+    header = SubElement(root, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
+    if media:
+        absolute, relative = (_CONTROLS.sub(lambda match: quote(match[0]), url) for url in media)
+        kind = _MIME_TYPES.get(absolute.rpartition(".")[2].lower(), "audio/*")
+        SubElement(header, "MEDIA_DESCRIPTOR", MEDIA_URL=absolute, MIME_TYPE=kind, RELATIVE_MEDIA_URL=relative)
     slots, tiers = list[str](), list[str]()
     for name, spans in _lanes(layers).items():
         tiers.append(f'<TIER LINGUISTIC_TYPE_REF="span" TIER_ID="{escape(name)}">')
@@ -142,6 +158,37 @@ def sonic_visualiser(
         SubElement(root, "display"), "layer", id="2", type="regions" if midi is None else "notes", name=name, model="1"
     )
     return b'<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE sonic-visualiser>\n' + _xml(root, points)
+
+
+def cue_sheet(audio_file_name: str, tracks: Sequence[Listed], *, title: str) -> bytes:
+    """A cue sheet of tracks that are in order of time, with each one's title, singer, year and genre.
+
+    Times are rounded to 1/75 s. A gap is the next track's INDEX 00, and the last track's end is a remark. Line breaks
+    in text become spaces. Beyond 99 tracks the numbers simply go on: ``read_cue`` reads them, but no CD holds them.
+    """
+    kind = _CUE_FILE_TYPES.get(audio_file_name.rpartition(".")[2].lower(), "WAVE")
+    lines = [f"TITLE {_cue_text(title)}", f"FILE {_cue_text(audio_file_name)} {kind}"]
+    gap_s: float | None = 0.0
+    for number, (start_s, end_s, cells) in enumerate(tracks, 1):
+        lines.append(f"  TRACK {number:02} AUDIO")
+        lines += [f"    {command} {_cue_text(cells[key])}" for command, key in CUE_COLUMNS.items() if cells.get(key)]
+        if gap_s is not None and round(gap_s * FRAMES_PER_S) < round(start_s * FRAMES_PER_S):
+            lines.append(f"    INDEX 00 {_cue_time(gap_s)}")
+        lines.append(f"    INDEX 01 {_cue_time(start_s)}")
+        gap_s = end_s
+    if tracks and gap_s is not None:
+        lines.append(f"    {END_REMARK} {_cue_time(gap_s)}")
+    text = "\r\n".join([*lines, ""])
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")  # unmarked, players take a code page
+
+
+def _cue_text(text: object) -> str:
+    return '"' + _CONTROLS.sub(" ", " ".join(str(text).splitlines())) + '"'
+
+
+def _cue_time(time_s: float) -> str:
+    seconds, frames = divmod(round(time_s * FRAMES_PER_S), FRAMES_PER_S)
+    return f"{seconds // 60:02}:{seconds % 60:02}:{frames:02}"
 
 
 def midi_file(notes: Notes) -> bytes:

@@ -1,33 +1,36 @@
 """A step's arguments. It is given what its rule declares and no more, so nothing can change a result unnoticed."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
 from tercio.jobs.catalogue import Catalogue, Entry
-from tercio.jobs.job import Job
+from tercio.jobs.job import Gathered, Job
+from tercio.results.records import joint_digest, load_record
 from tercio.results.tables import read_facts
 from tercio.settings import Settings
-from tercio.steps import Inputs, Item
+from tercio.steps import Inputs, Source
 
 _SECTIONS = {field.annotation: name for name, field in Settings.model_fields.items()}
 
 
-def arguments_for(function: Callable[..., Any], job: Job, catalogue: Catalogue) -> dict[str, Any]:
+def arguments_for(
+    function: Callable[..., Any], job: Job, catalogue: Catalogue, gathered: dict[str, Inputs]
+) -> dict[str, Any]:
     offered: dict[str, Any] = {"part": job.part, "threads": job.threads, "afresh": job.step in catalogue.forced}
     offered |= {"corpus": Path(catalogue.corpus)} | job.params
     if (entry := catalogue.entry(job.part)) and "recording" in job.params:
-        offered["recording"] = _item(catalogue, job.part, entry, list(job.params["recording"]))
+        offered["recording"] = _source(catalogue, job.part, entry, list(job.params["recording"]))
     for kind, entries in (("recordings", catalogue.recordings), ("queries", catalogue.queries)):
         if kind in job.params:
-            fields = [name.partition(":")[2] for name in job.params if name.startswith(f"{kind}:")]
-            offered[kind] = [_item(catalogue, id_, entry, fields) for id_, entry in entries.items()]
+            fields = job.fields_of(kind)
+            offered[kind] = [_source(catalogue, id_, entry, fields) for id_, entry in entries.items()]
     for name, paths in (job.files["Input"] | job.files["Output"]).items():
-        offered[name] = paths[0] if paths else None
-    offered |= {name: _by_owner(paths) for name, paths in job.files["Inputs"].items()}
+        offered[name] = Path(paths[0]) if paths else None
+    offered |= {name: _by_owner(map(Path, paths)) for name, paths in job.files["Inputs"].items()} | gathered
     arguments = {}
     for name, parameter in inspect.signature(function).parameters.items():
         is_section = parameter.annotation in _SECTIONS and issubclass(parameter.annotation, BaseModel)
@@ -42,10 +45,23 @@ def error_in(path: Path) -> str | None:
     return None if path.stat().st_size else "no result"
 
 
-def _by_owner(paths: list[Path]) -> Inputs:
+def gather(files: Gathered) -> tuple[Inputs, str]:
+    """The files, and a digest of them all. Their jobs' records say both, so none has to be opened."""
+    inputs, digests = Inputs(), []
+    for id_ in files.ids:
+        name, record = files.pattern.format(id=id_), load_record(files.step, id_)
+        digests.append(record.digests.get(name) if record else None)
+        if error := (record.error or record.earlier_error) if record else error_in(Path(name)):
+            inputs.errors[id_] = error
+        else:
+            inputs[id_] = Path(name)
+    return inputs, joint_digest(files.ids, digests)
+
+
+def _by_owner(paths: Iterable[Path]) -> Inputs:
     inputs = Inputs()
     for path in paths:
-        owner = path.parent.name if path.parent.parent.name in ("recordings", "queries") else path.stem
+        owner = path.parent.name if path.parent.parent.name == "queries" else path.stem
         if error := error_in(path):
             inputs.errors[owner] = error
         else:
@@ -53,10 +69,10 @@ def _by_owner(paths: list[Path]) -> Inputs:
     return inputs
 
 
-def _item(catalogue: Catalogue, id_: str, entry: Entry, fields: list[str]) -> Item:
+def _source(catalogue: Catalogue, id_: str, entry: Entry, fields: list[str]) -> Source:
     files = {role: Path(catalogue.corpus, name) for role, name in entry.files.items() if role in fields}
     cells = {name: value for name, value in entry.metadata.items() if name in fields or "metadata" in fields}
-    return Item(entry.name, id_, entry.path, files, cells, entry.sound_track)
+    return Source(entry.name, id_, entry.path, files, cells, entry.sound_track)
 
 
 def _section(model: Any, params: dict[str, Any]) -> Any:

@@ -20,7 +20,7 @@ class Entry:
     files: dict[str, str]  # by role, relative to the corpus
     digests: dict[str, str | None]  # by role
     metadata: dict[str, Any]
-    minutes: float  # a guess, to size jobs
+    minutes: float  # as its file states, to size jobs
     sound_track: int | None = None  # from 1, if the user has chosen one
 
 
@@ -37,6 +37,11 @@ class Catalogue:
     stages: list[str] = field(default_factory=list)  # that this run builds
     covered: list[str] = field(default_factory=list)  # that metrics, export and report take in
     forced: list[str] = field(default_factory=list)  # steps that may not carry on from earlier work
+    run: str = ""  # when it began, which also tells its records from those of other runs
+    is_shelved: bool = False  # rather than every recording's jobs being Snakemake's own
+    shelves: dict[str, dict[str, list[str]]] = field(default_factory=dict)  # on each, the steps due for each recording
+    jobs: list[tuple[str, str, str]] = field(default_factory=list)  # the rule, step and part of the others that are due
+    retries: int = 0
 
     def entry(self, id_: str) -> Entry | None:
         return self.recordings.get(id_) or self.queries.get(id_)

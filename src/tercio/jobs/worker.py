@@ -6,6 +6,7 @@ It is started by path, so that a conda environment's Python sees this package an
 import gc
 import importlib.util
 import json
+import math
 import os
 import pkgutil
 import resource
@@ -15,12 +16,14 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 # One thread also keeps sums in one order, so results do not depend on the machine.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 _RETIRES_ABOVE_MB = 1000  # memory is not reliably given back after a large job
+_MEMORY_WATCHED_EVERY_S = 0.05
 _LONGEST_WAIT_S = 2e6  # what select accepts everywhere
 
 
@@ -39,8 +42,8 @@ class Worker:
         self._python = python
         self._process: Any = None
 
-    def call(self, function: str, *arguments: Any, timeout_s: float | None = None) -> Any:
-        """Call ``module:function`` there. Arguments and result are what JSON can hold."""
+    def call(self, function: str, *arguments: Any, timeout_s: float | None = None, most_mb: float = math.inf) -> Any:
+        """Call ``module:function`` there, within these limits. Arguments and result are what JSON can hold."""
         flag = "-P" if self._python == sys.executable else "-I"  # another environment must not see our PYTHONPATH
         self._process = self._process or subprocess.Popen(
             [self._python, flag, __file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE
@@ -49,9 +52,7 @@ class Worker:
         try:
             process.stdin.write(json.dumps([function, arguments]).encode() + b"\n")
             process.stdin.flush()
-            if not select.select([process.stdout], [], [], timeout_s and min(timeout_s, _LONGEST_WAIT_S))[0]:
-                self.stop()
-                raise WorkerLost(f"no result after {timeout_s:g} s; see the setting timeout_s")
+            self._await_answer(timeout_s or math.inf, most_mb)
             result, is_spent = json.loads(process.stdout.readline())
         except (OSError, ValueError):
             status = process.wait()
@@ -62,11 +63,29 @@ class Worker:
             self.stop()
         return result
 
+    def _await_answer(self, timeout_s: float, most_mb: float) -> None:
+        process, deadline = self._process, time.monotonic() + timeout_s
+        pause_s = _LONGEST_WAIT_S if most_mb == math.inf else _MEMORY_WATCHED_EVERY_S
+        while not select.select([process.stdout], [], [], min(pause_s, max(deadline - time.monotonic(), 0)))[0]:
+            if time.monotonic() >= deadline:
+                self.stop()
+                raise WorkerLost(f"no result after {timeout_s:g} s; see the setting timeout_s")
+            if _resident_mb(process.pid) > most_mb:
+                self.stop()
+                raise WorkerLost(f"it was stopped above {most_mb:,.0f} MB", "SIGKILL")
+
     def stop(self) -> None:
         if process := self._process:
             self._process = None
             process.kill()
             process.wait()
+
+
+def _resident_mb(pid: int) -> float:
+    """0 where the system does not say."""
+    with suppress(OSError, IndexError):
+        return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
+    return 0.0
 
 
 def end_with_parent() -> None:

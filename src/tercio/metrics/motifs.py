@@ -1,7 +1,7 @@
 """Scores for motif search, and for the links that motifs make between recordings."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import permutations
 
 import numpy as np
@@ -35,7 +35,7 @@ def reranking_map(line: Contour, reference: Sequence[Span]) -> dict[str, float]:
     return {cost: float(np.mean(values)) for cost, values in precisions.items() if values}
 
 
-def link_scores(families: Sequence[set[str]], works: Mapping[str, str]) -> dict[str, dict[str, float]]:
+def link_scores(families: Iterable[set[str]], works: Mapping[str, str]) -> dict[str, dict[str, float]]:
     """For each recording whose work has another: how its links fall. A link is a family that two recordings share."""
     links: dict[str, Counter[str]] = {name: Counter() for name in works}
     for ours, theirs in (pair for members in families for pair in permutations(members, 2) if pair[0] in links):

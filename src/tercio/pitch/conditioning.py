@@ -21,13 +21,13 @@ class Conditioning(NamedTuple):
     gain_db: float
 
 
-def fit_conditioning(channels: Signal) -> Conditioning:
-    """From a signal with a column per channel."""
+def fit_conditioning(channels: Signal, *, channel: int | None = None) -> Conditioning:
+    """From a signal with a column per channel. Given a ``channel``, counted from 0, it uses that alone."""
     parts = [part - part.mean(axis=0) for part in excerpts(channels, 24, 3.0) if len(part)]
     if not parts:
         return Conditioning([1.0] * channels[:0].shape[1], [], 0.0)
     sample = np.concatenate(parts)
-    weights = _best_mix(sample)
+    weights = _best_mix(sample) if channel is None else np.eye(sample.shape[1], dtype=np.float32)[channel]
     hum_hz = steady.hum_hz([part @ weights for part in parts])
     unscaled = Conditioning(weights.tolist(), hum_hz, 0.0)
     levels_db = np.concatenate(

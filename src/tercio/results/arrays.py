@@ -1,5 +1,6 @@
 """Working files: arrays of any shape in Parquet, as a row of lists for each recording."""
 
+import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
@@ -81,3 +82,7 @@ def load_row(path: Path) -> Row:
 
 def load_arrays(path: Path, *names: str) -> Arrays:
     return Rows(path).arrays("", *names)
+
+
+def digest_of(arrays: Arrays) -> str:
+    return hashlib.sha256(b"".join(each.tobytes() for each in arrays.values())).hexdigest()[:24]

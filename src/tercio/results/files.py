@@ -25,6 +25,9 @@ def atomic(path: Path) -> Iterator[IO[bytes]]:
         filecmp.clear_cache()
         if not (path.is_file() and filecmp.cmp(draft, path, shallow=False)):
             draft.replace(path)
+    except OSError as error:
+        error.filename = error.filename or str(path.absolute())  # a failed write does not say where
+        raise
     finally:
         draft.unlink(missing_ok=True)
 
@@ -46,6 +49,10 @@ def read_json(path: Path) -> dict[str, Any]:
     except (OSError, ValueError):
         return {}
     return value if isinstance(value, dict) else {}
+
+
+def digest_if_any(path: Path) -> str | None:
+    return digest(path) if path.is_file() else None
 
 
 def key_of(*parts: Any) -> str:

@@ -1,7 +1,7 @@
 """Parquet files, by the schemas."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -70,6 +70,12 @@ def read_table(path: Path, columns: list[str] | None = None) -> pa.Table:
         raise ResultsError(f"{path} is missing or damaged; `tercio run` builds it again ({error})") from None
     check_version((table.schema.metadata or {}).get(VERSION_KEY, b"").decode(), path)
     return table
+
+
+def read_batches(path: Path, columns: list[str] | None = None) -> Iterator[pa.RecordBatch]:
+    """Of a table that may be larger than memory."""
+    with path.open("rb") as file:
+        yield from pq.ParquetFile(file, pre_buffer=False).iter_batches(columns=columns, use_threads=False)
 
 
 def read_facts(path: Path) -> Facts:

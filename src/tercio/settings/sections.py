@@ -53,12 +53,17 @@ class PitchSettings(_Section):
     vocal_detection: Literal["auto", "kroher2015"]
     range_hz: Annotated[tuple[Hertz, Hertz], AfterValidator(_wide_enough)]
     estimate_tonic: Literal["auto", "always", "never"]
+    channel: Annotated[int, *_within(1, 64)] | Literal["auto"]
 
 
 class NotesSettings(_Section):
     note_cost_s: Annotated[float, *_within(0.001, 5)]
     shortest_s: Annotated[float, *_within(0.01, 2)]
     dip_db: Annotated[float, *_within(0.5, 200)]
+
+
+class ItemsSettings(_Section):
+    cut: Annotated[Literal["auto", "verses", "none"], BeforeValidator(lambda value: value or "none")]
 
 
 class PhrasesSettings(_Section):
@@ -140,6 +145,7 @@ class Settings(_Section):
     sound_track: Annotated[int, *_within(1, 1000)] | Literal["auto"]
     pitch: PitchSettings
     notes: NotesSettings
+    items: ItemsSettings
     phrases: PhrasesSettings
     chroma: ChromaSettings
     motifs: MotifsSettings

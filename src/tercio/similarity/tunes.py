@@ -37,6 +37,19 @@ def in_both_orders(size: int, ours: np.ndarray, theirs: np.ndarray, value: np.nd
     return Pairs(size, codes // max(size, 1), codes % max(size, 1), np.tile(value, 2)[once])
 
 
+def among_members(pairs: Pairs, group_of: np.ndarray) -> Pairs:
+    """From pairs of groups to pairs of their members, with 0 within a group. A member of the group -1 is in no pair."""
+    members = np.argsort(group_of, kind="stable")[np.count_nonzero(group_of < 0) :]
+    sizes, every = np.bincount(group_of[members], minlength=pairs.size), np.arange(pairs.size)
+    ours, theirs, value = np.r_[pairs.ours, every], np.r_[pairs.theirs, every], np.r_[pairs.value, np.zeros(pairs.size)]
+    counts, firsts = sizes[ours] * sizes[theirs], np.cumsum(sizes) - sizes
+    pair = np.repeat(np.arange(len(counts)), counts)
+    our_member, their_member = np.divmod(np.arange(len(pair)) - (np.cumsum(counts) - counts)[pair], sizes[theirs[pair]])
+    ours, theirs = members[firsts[ours[pair]] + our_member], members[firsts[theirs[pair]] + their_member]
+    order = np.lexsort((theirs, ours))
+    return Pairs(len(group_of), ours, theirs, value[pair]).take(order[(ours != theirs)[order]])
+
+
 def find_tunes(costs: Pairs, *, same_tune: float = SAME_TUNE_DISTANCE) -> tuple[Pairs, np.ndarray]:
     """Melodic distances from ``alignment_cents``, and each performance's tune: from 0 for the largest, or ``ALONE``.
 

@@ -7,7 +7,7 @@ A step's parameters are filled by name from its rule:
 A section of the settings
     Those of its settings that the rule has as params.
 ``recording``, ``recordings``, ``queries``
-    As ``Item``, with the source files and metadata cells that the rule has as params.
+    As ``Source``, with the source files and metadata cells that the rule has as params.
 ``part``, ``threads``, ``corpus``, ``afresh``, or any other param
     The job's wildcard, its threads, the corpus's folder, and whether the user forced it.
 """
@@ -34,7 +34,7 @@ class Inputs(dict[str, Path]):
         self.errors: dict[str, str] = {}
 
 
-class Item(NamedTuple):
+class Source(NamedTuple):
     """A recording or a query."""
 
     name: str

@@ -6,10 +6,10 @@ from tercio.formats.notes import read_notes
 from tercio.notes import note_loudness_db, transcribe, tuning_cents
 from tercio.results.tables import from_columns, read_columns, read_facts, write_table
 from tercio.settings.sections import NotesSettings
-from tercio.steps import Input, Item, Output
+from tercio.steps import Input, Output, Source
 
 
-def find(recording: Item, pitch: Input, settings: NotesSettings, notes: Output) -> None:
+def find(recording: Source, pitch: Input, settings: NotesSettings, notes: Output) -> None:
     f0_hz, level_db, onset = read_columns(pitch, "f0_hz", "loudness_db", "onset")
     if "notes" in recording.files:
         found = read_notes(recording.files["notes"], duration_s=read_facts(pitch)["duration_s"])

@@ -1,41 +1,43 @@
 """The outlines of all melodies in one file, which similarity is computed from, and each one's shortlist."""
 
-import hashlib
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
-from tercio.results.arrays import Row, Rows, save_arrays, save_rows
+from tercio.results.arrays import Row, Rows, digest_of, save_arrays, save_rows
 from tercio.settings.sections import SimilaritySettings
 from tercio.similarity.measures import note_curve
 from tercio.similarity.outlines import Line, Outline, outline
 from tercio.similarity.shortlist import distinctive, shortlists, sketch
-from tercio.steps import Inputs, Item, Output
+from tercio.steps import Input, Inputs, Output, Source
+from tercio.steps.items.roster import load_items
 from tercio.steps.stored import load_f0_hz, load_notes
 
 _SHORTLIST_FACTOR = 10
 
 
 def build(
-    recordings: list[Item],
+    recordings: list[Source],
+    roster: Input,
     notes: Inputs,
     pitch: Inputs,
     settings: SimilaritySettings,
     outlines: Output,
     shortlisted: Output,
 ) -> None:
-    """Recordings without a note are left out. Where all pairs are aligned, the shortlists are empty."""
-    sketches = []
+    """Copies, and items without a note, are left out. Where all pairs are aligned, the shortlists are empty."""
+    sketches, melody_of = [], lru_cache(1)(lambda id_: (load_notes(notes[id_]), load_f0_hz(pitch[id_])))
 
     def rows() -> Iterator[tuple[str, Row]]:
-        for each in recordings:
-            if each.id not in notes or not len((sung := load_notes(notes[each.id])).midi):
+        for item in (each for each in load_items(recordings, roster) if each.recording.id in notes and not each.origin):
+            all_notes, f0_hz = melody_of(item.recording.id)
+            if not len((sung := item.stretch.own_notes(all_notes)).midi):
                 continue
-            own = outline(sung, load_f0_hz(pitch[each.id]) if each.id in pitch else None)
+            own = outline(sung, f0_hz[item.stretch.frames])
             arrays = {name: np.array(part) for name, part in own._asdict().items()} | {"curve": note_curve(sung)}
-            digest = hashlib.sha256(b"".join(part.tobytes() for part in arrays.values())).hexdigest()[:12]
             sketches.append(sketch(own))
-            yield each.id, Row(arrays, {"name": each.name, "digest": digest})
+            yield item.id, Row(arrays, {"digest": digest_of(arrays)})
 
     save_rows(outlines, rows())
     others = np.zeros((len(sketches), 0))

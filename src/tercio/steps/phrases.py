@@ -7,26 +7,47 @@ from tercio.phrases import find_structure, kroher2018_phrases, naive_phrases
 from tercio.phrases.kroher2018 import PUBLISHED_DURATION_S
 from tercio.results.tables import from_rows, read_table, write_table
 from tercio.settings.sections import PhrasesSettings
-from tercio.steps import Input, Inputs, Item, Outcome, Output
-from tercio.steps.stored import join_parts, load_loudness_db, load_notes, write_spans
+from tercio.steps import Input, Inputs, Outcome, Output, Source, parts
+from tercio.steps.items.roster import load_cuttings
+from tercio.steps.items.stretches import Stretch, load_stretches
+from tercio.steps.stored import load_loudness_db, load_notes, write_spans
 
 
-def find(recording: Item, notes: Input, settings: PhrasesSettings, phrases: Output, structure: Output) -> None:
-    levels = structure_by(load_notes(notes), load_loudness_db(notes), settings)
-    write_spans(phrases, recording.name, levels.get("phrase", []))
-    rows = [
-        (recording.name, level, round(span.start_s, 6), round(span.end_s, 6), span.label, kind)
-        for level, (kind, spans) in enumerate(levels.items(), 1)
-        for span in spans
-    ]
+def find(notes: Input, cutting: Input, settings: PhrasesSettings, phrases: Output, structure: Output) -> None:
+    sung, loudness_db, stretches = load_notes(notes), load_loudness_db(notes), load_stretches(cutting)
+    lines, rows = [], []
+    for stretch in stretches:
+        levels = levels_of(stretch, len(stretches), sung, loudness_db, settings)
+        lines += [(stretch.key, span) for span in levels.get("phrase", [])]
+        for level, (kind, spans) in enumerate(levels.items(), 1):
+            rows += [(None, level, *span, kind, stretch.key) for span in spans]
+    write_spans(phrases, lines)
     write_table(structure, from_rows("structure", rows))
 
 
-def tabulate(phrase_parts: Inputs, structure_parts: Inputs, phrases: Output, structure: Output) -> Outcome:
-    join_parts(phrase_parts, phrases)
-    join_parts(structure_parts, structure)
-    repeating = len(read_table(phrases, ["recording", "label"]).drop_null()["recording"].unique())
-    return Outcome(remarks=[f"Phrases: {repeating} of {len(phrase_parts)} recordings repeat a line."])
+def tabulate(
+    recordings: list[Source],
+    roster: Input,
+    phrase_parts: Inputs,
+    structure_parts: Inputs,
+    phrases: Output,
+    structure: Output,
+) -> Outcome:
+    parts.tabulate(recordings, roster, phrase_parts, phrases)
+    parts.tabulate(recordings, roster, structure_parts, structure)
+    repeating = len(read_table(phrases, ["item", "label"]).drop_null()["item"].unique())
+    items = sum(len(cutting.stretches) for id_, cutting in load_cuttings(roster).items() if id_ in phrase_parts)
+    noun = "recordings" if items == len(phrase_parts) else "items"
+    return Outcome(remarks=[f"Phrases: {repeating} of {items} {noun} repeat a line."])
+
+
+def levels_of(
+    stretch: Stretch, among: int, notes: Notes, loudness_db: np.ndarray | None, settings: PhrasesSettings
+) -> dict[str, list[Span]]:
+    """The structure of one item among several, from the notes of its recording and on that clock."""
+    own_db = None if loudness_db is None else loudness_db[stretch.rows_of(notes)]
+    levels = structure_by(stretch.own_notes(notes), own_db, settings)
+    return {kind: [stretch.on_tape(span, among=among) for span in spans] for kind, spans in levels.items()}
 
 
 def structure_by(notes: Notes, loudness_db: np.ndarray | None, settings: PhrasesSettings) -> dict[str, list[Span]]:

@@ -1,23 +1,30 @@
 """pitch, segments and activity.parquet: from audio, from a pitch track, or failing both from notes."""
 
-from typing import Any
+import re
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from tercio.formats.notes import read_notes
 from tercio.formats.pitch import read_pitch
+from tercio.formats.text import warn
 from tercio.formats.units import warn_if_beyond
 from tercio.melody import FRAME_S, SAMPLE_RATE_HZ, render, runs, sung_alone
 from tercio.pitch.activity import OTHER, SINGING, spans, why_left_out
 from tercio.pitch.final import estimate_final_hz
 from tercio.results.tables import Facts, from_columns, from_rows, write_table
 from tercio.settings.sections import PitchSettings
-from tercio.steps import Item, Output
+from tercio.steps import Output, Source
+
+if TYPE_CHECKING:
+    from tercio.pitch.frames import Signal
 
 _DECODED, _CONDITIONED = 0.2, 0.25  # shares of the job's time
+# Other text in a column named 'channel' is the archive's own, such as a broadcaster's name.
+_CHANNEL_WORDS: dict[str, int | Literal["auto"]] = {"auto": "auto", "left": 1, "right": 2}
 
 
-def track(recording: Item, settings: PitchSettings, pitch: Output, segments: Output, activity: Output) -> None:
+def track(recording: Source, settings: PitchSettings, pitch: Output, segments: Output, activity: Output) -> None:
     facts: Facts = {}
     hearing, level_db = None, np.zeros(0)
     if "f0" in recording.files:
@@ -53,24 +60,29 @@ def track(recording: Item, settings: PitchSettings, pitch: Output, segments: Out
     write_table(activity, from_rows("activity", spans(kinds)))
 
 
-def _hear(recording: Item, settings: PitchSettings) -> tuple[Any, np.ndarray, Facts]:
+def _hear(recording: Source, settings: PitchSettings) -> tuple[Any, np.ndarray, Facts]:
     """What is heard, unless a pitch track takes its place; the loudness; and what else the audio tells."""
     from tercio.formats.audio import native_rate_hz
     from tercio.pitch import fit_conditioning
     from tercio.pitch.frames import in_blocks, loudness_db
+    from tercio.pitch.programmes import OneChannel
     from tercio.pitch.tonic import estimate_tonic_hz
     from tercio.steps.sound import Followed, conditioned, decode_and_keep, hearing_of
 
     channels, hearing = decode_and_keep(recording, _DECODED), None
-    conditioning = fit_conditioning(channels)
+    channel = _only_channel(recording, channels, settings)
+    conditioning = fit_conditioning(channels, channel=channel)
     # The second pass, which listens for an accompaniment, is far quicker than the network's.
     signal = Followed(
         conditioned(Followed(channels, _DECODED, _CONDITIONED), conditioning), _CONDITIONED, 1, passes=1.3
     )
     facts: Facts = {"duration_s": len(signal) / SAMPLE_RATE_HZ, "conditioning": conditioning}
     facts["rate_hz"] = native_rate_hz(recording.files["audio"], track=recording.sound_track)
+    if channel is not None:
+        facts["channel"] = channel
     if "f0" not in recording.files:
-        hearing = hearing_of(channels, signal, settings, recording.metadata.get("accompanied"))
+        used = channels if channel is None else OneChannel(channels, channel)
+        hearing = hearing_of(used, signal, settings, recording.metadata.get("accompanied"))
         facts["accompanied"], level_db = hearing.melody.is_accompanied, hearing.melody.loudness_db
     else:
         level_db = in_blocks(signal, lambda samples, _: {"db": loudness_db(samples)})["db"]
@@ -78,3 +90,31 @@ def _hear(recording: Item, settings: PitchSettings) -> tuple[Any, np.ndarray, Fa
         is_sung = hearing.melody.is_sung if hearing else None
         facts["tonic_hz"] = estimate_tonic_hz(signal, needs_drone=settings.estimate_tonic == "auto", is_sung=is_sung)
     return hearing, level_db - conditioning.gain_db, facts
+
+
+def _only_channel(recording: Source, channels: "Signal", settings: PitchSettings) -> int | None:
+    """The channel to use alone, counted from 0: the one asked for, or one of two programmes. None for any mix."""
+    from tercio.pitch.programmes import find_programmes
+
+    path, count = recording.files["audio"], channels[:0].shape[1]
+    if count == 1:
+        return None
+    asked, cell = settings.channel, str(recording.metadata.get("channel") or "").strip().casefold()
+    if number := re.fullmatch(r"([1-9]\d?)(\.0)?", cell):  # as a spreadsheet may write it
+        asked = int(number[1])
+    elif cell in _CHANNEL_WORDS:
+        asked = _CHANNEL_WORDS[cell]
+    if asked != "auto":
+        if asked <= count:
+            return asked - 1
+        warn(path, f"has {count} channels, so channel {asked} cannot be used; it was read as with pitch.channel: auto")
+    if (found := find_programmes(channels)) is None:
+        return None
+    used, other = found.channel + 1, found.other + 1
+    backwards = f", and channel {other} seems to run backwards" if found.is_other_backwards else ""
+    warn(
+        path,
+        f"its channels hold different singing{backwards}; only channel {used} was used. To use another, set "
+        f"pitch.channel: {other}, or write {other} in a column 'channel' of metadata.csv",
+    )
+    return found.channel

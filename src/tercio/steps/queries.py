@@ -14,11 +14,11 @@ from tercio.formats.pitch import read_pitch
 from tercio.melody import FRAME_S, Notes
 from tercio.queries import Hit, pikrakis2016_search, search
 from tercio.results.arrays import load_row, save_arrays
-from tercio.results.tables import from_rows, write_table
+from tercio.results.tables import from_rows, read_table, write_parts, write_table
+from tercio.schemas import SCHEMAS
 from tercio.settings.sections import NotesSettings, PitchSettings, QueriesSettings
-from tercio.steps import Input, Inputs, Item, Output
-from tercio.steps.note_index import NoteIndex, load_index
-from tercio.steps.stored import join_parts
+from tercio.steps import Input, Inputs, Output, Source
+from tercio.steps.note_index import NoteIndex, index_by_item
 
 
 class Query(NamedTuple):
@@ -85,12 +85,13 @@ def find_hits(query: Query, name: str, index: NoteIndex, settings: QueriesSettin
     ]
 
 
-_shared_index = cache(load_index)  # a worker answers many queries, and the index does not change during a run
+_shared_index = cache(index_by_item)  # a worker answers many queries, and the index does not change during a run
 
 
 def answer(
-    recording: Item,
+    recording: Source,
     index: Input,
+    roster: Input,
     settings: QueriesSettings,
     pitch: PitchSettings,
     notes: NotesSettings,
@@ -99,10 +100,12 @@ def answer(
 ) -> None:
     role = next(role for role in ("notes", "f0", "audio", "typed", "csv") if role in recording.files)
     query = read_query(recording.files[role], role, pitch, notes, recording.metadata.get("accompanied"))
-    searched, rows = _shared_index(index), []
+    searched, rows = _shared_index(index, roster), []
     for rank, hit in enumerate(find_hits(query, recording.path, searched, settings), 1):
-        ours, theirs = hit.pairs[:, 0], hit.pairs[:, 1] - searched.archive.edges[hit.recording]
-        rows.append((recording.name, rank, searched.names[hit.recording], *hit[1:5], ours.tolist(), theirs.tolist()))
+        entry = hit.recording
+        ours, theirs = hit.pairs[:, 0], hit.pairs[:, 1] - searched.archive.edges[entry] + searched.first_rows[entry]
+        place = searched.names[entry], *hit[1:5]
+        rows.append((recording.name, rank, *place, ours.tolist(), theirs.tolist(), searched.items[entry]))
     write_table(matches, from_rows("query_matches", rows))
     save_arrays(melody, query.notes._asdict(), {"has_rhythm": query.has_rhythm})
 
@@ -113,7 +116,7 @@ def load_query(melody: Path) -> Query:
 
 
 def tabulate(parts: Inputs, table: Output) -> None:
-    join_parts(parts, table)
+    write_parts(table, SCHEMAS["query_matches"], map(read_table, parts.values()))
     for folder in Path("cache", "queries").glob("query_*"):
         if folder.name not in parts and folder.name not in parts.errors:
             shutil.rmtree(folder)

@@ -1,36 +1,35 @@
 """recordings.parquet."""
 
-import re
 import shutil
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from tercio.errors import InputError
 from tercio.formats.notes import read_notes
-from tercio.results.records import RECORDS, records_since
+from tercio.results.records import records_since
 from tercio.results.tables import from_columns, read_facts, write_table
 from tercio.schemas import SCHEMAS
-from tercio.steps import Inputs, Item, Outcome, Output, noting_warnings
+from tercio.steps import Inputs, Outcome, Output, Source, noting_warnings
+from tercio.steps.items.roster import filled
+from tercio.steps.items.stretches import Cutting, load_cutting, tonic_of
 
-_ID = re.compile(r"[a-z0-9-]+-[0-9a-f]{10}")
-# Where a recording has a folder or a file of its own.
-_OWNED = ("recordings/*", "cache/recordings/*", f"{RECORDS}/*", "logs/*/*")
 _OLD_WORKING_FILES = ("items", "done", "running", "plan.json", "notes.npz", "fingerprints.json")  # of 4ce3239
 
 
-def tabulate(recordings: list[Item], pitch: Inputs, corpus: Path, table: Output) -> Outcome:
+def tabulate(recordings: list[Source], pitch: Inputs, corpus: Path, table: Output) -> Outcome:
     rows = [_row(each, pitch.get(each.id)) for each in recordings]
     names = dict.fromkeys([*SCHEMAS["recordings"].names, *(name for row in rows for name in row)])
     write_table(table, from_columns("recordings", {name: [row.get(name) for row in rows] for name in names}))
-    if recordings:  # none is more likely a disk that is not mounted than a wish to lose everything
-        _forget_all_but({each.id for each in recordings})
+    for path in (Path("cache", name) for name in _OLD_WORKING_FILES):
+        shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
     statuses = Counter(row["status"].replace("_", " ") for row in rows)
     counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
     return Outcome(remarks=[f"Recordings: {counts or f'none found in {corpus}'}"])
 
 
-def _row(recording: Item, pitch: Path | None) -> dict[str, Any]:
+def _row(recording: Source, pitch: Path | None) -> dict[str, Any]:
     facts, records = read_facts(pitch) if pitch else {}, records_since("pitch.track", recording.id)
     errors, has_singing = [record.error for record in records if record.error], bool(facts.get("sung_s"))
     # Reference labels change nothing but the metrics.
@@ -41,23 +40,23 @@ def _row(recording: Item, pitch: Path | None) -> dict[str, Any]:
                 has_singing |= len(read_notes(recording.files["notes"]).midi) > 0
         except (InputError, OSError) as problem:
             errors.append(str(problem))
-    tonics = {
-        "metadata": recording.metadata.get("tonic_hz"),
-        "drone": facts.get("tonic_hz"),
-        "final": facts.get("final_hz"),
-    }
-    source = next((source for source, hz in tonics.items() if hz), None)
+    metadata, drone_hz, final_hz = recording.metadata, facts.get("tonic_hz"), facts.get("final_hz")
+    given_hz = metadata.get("tonic_hz")
+    if any(record.step == "items.cutting.cut" for record in records) and (cutting := _cutting(recording)):
+        metadata, longest = filled(metadata, cutting.tags), cutting.longest
+        given_hz, drone_hz, final_hz = longest.cells.get("tonic_hz", given_hz), longest.drone_hz, longest.final_hz
+    source, tonic_hz = tonic_of(given_hz, drone_hz, final_hz)
     given = recording.metadata.get("accompanied")
-    return recording.metadata | {
+    return metadata | {
         "recording": recording.name,
         "id": recording.id,
         "path": recording.path,
         "duration_s": facts.get("duration_s"),
         "sung_s": facts.get("sung_s"),
         "left_out": facts.get("left_out"),
-        "tonic_hz": source and tonics[source],
+        "tonic_hz": tonic_hz,
         "tonic_source": source,
-        "final_hz": facts.get("final_hz"),
+        "final_hz": final_hz,
         "status": "failed" if errors else "ok" if has_singing else "no_singing",
         "error": "\n".join(sorted(errors)) or None,
         "warnings": "\n".join(sorted(set(cautions))) or None,
@@ -65,8 +64,8 @@ def _row(recording: Item, pitch: Path | None) -> dict[str, Any]:
     }
 
 
-def _forget_all_but(ids: set[str]) -> None:
-    owned = (path for pattern in _OWNED for path in Path().glob(pattern))
-    strays = [path for path in owned if path.stem not in ids and _ID.fullmatch(path.stem)]
-    for path in (*strays, *(Path("cache", name) for name in _OLD_WORKING_FILES)):
-        shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
+def _cutting(recording: Source) -> Cutting | None:
+    """Its items, which this run or an earlier one may have found. None if that failed."""
+    with suppress(OSError, ValueError, KeyError):
+        return load_cutting(Path("cache", "recordings", recording.id, "items.parquet"))
+    return None

@@ -1,25 +1,28 @@
-"""similarity.parquet, and the tree of the collection."""
+"""similarity.parquet and its twin for items, and the tree of the collection."""
 
 from collections.abc import Iterator
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tercio.results.arrays import Row, Rows, load_arrays, load_row, save_arrays, save_rows
 from tercio.results.files import key_of, write_bytes
 from tercio.results.folder import in_shard
-from tercio.results.tables import from_columns, read_columns, read_table, write_parts
+from tercio.results.tables import from_columns, read_batches, read_columns, read_table, write_parts
 from tercio.schemas import SCHEMAS
 from tercio.settings.sections import SimilaritySettings
 from tercio.similarity import alignment_cents, descriptor_points, neighbour_joining, newick, thesis_deviations
 from tercio.similarity.alignment import LONG_POINTS, screening_cents
 from tercio.similarity.shortlist import SEARCHED_WHOLE_UP_TO, nearly_nearest
 from tercio.similarity.tree import quoted
-from tercio.similarity.tunes import find_tunes, in_both_orders
+from tercio.similarity.tunes import among_members, find_tunes, in_both_orders
 from tercio.singers import attributes
 from tercio.singers.grouping import nearest_voices
-from tercio.steps import Input, Inputs, Outcome, Output
+from tercio.steps import Input, Inputs, Outcome, Output, Source
+from tercio.steps.items.roster import Item, Takes, load_items, original_id
 from tercio.steps.outlines import load_outline
 from tercio.steps.shards import earlier_path, earlier_work, open_shards
 
@@ -31,6 +34,8 @@ _DESCRIBED = {
 }
 _ALIGNED_FACTOR = 2  # of a screened shortlist, so many are aligned for each neighbour that is wanted
 _HELD_OUTLINES = 5000
+# A measure, the ids of some takes, and pairs of them by their numbers, with their distances.
+_Measured = tuple[str, list[str], np.ndarray, np.ndarray, np.ndarray]
 TREE_FILES = ("tree.nwk", "distances.nex")
 
 
@@ -64,7 +69,7 @@ class _Collection:
         return others[np.argsort(screening_cents(ours, map(self.outline, others.tolist())), kind="stable")[:most]]
 
     def distances_from(self, own: int, code: str, afresh: bool) -> Row:
-        """To every later recording or, in a large collection, to its candidates; the thesis's only to its nearest."""
+        """To every later item or, in a large collection, to its candidates; the thesis's only to its nearest."""
         keys, neighbours, id_ = self.keys, self.settings.neighbours, self.ids[own]
         has_all_pairs = len(keys) <= self.settings.all_pairs_up_to
         others = np.arange(own + 1, len(keys)) if has_all_pairs else self.candidates(own)
@@ -88,17 +93,21 @@ class _Collection:
 
 
 def tabulate(
+    recordings: list[Source],
+    roster: Input,
     outlines: Input,
     shards: Inputs,
     descriptors: Input,
     voices: Input,
     settings: SimilaritySettings,
     table: Output,
+    by_item: Output,
     melodic: Output,
 ) -> Outcome:
     """Each pair is listed in both orders, so that filtering on ``recording_a`` finds all its neighbours."""
-    outlined, rows = Rows(outlines).facts, open_shards(shards)
-    ids, names = list(outlined), [facts["name"] for facts in outlined.values()]
+    ids, rows, items = list(Rows(outlines).facts), open_shards(shards), load_items(recordings, roster)
+    takes = Takes(items)
+    names = [takes.members[id_][0].name for id_ in ids]
     stored = [rows[id_].arrays(id_) for id_ in ids]
     ours = np.repeat(np.arange(len(names)), [len(each["others"]) for each in stored])
     theirs = np.concatenate([np.zeros(0, dtype=int), *(each["others"] for each in stored)])
@@ -109,21 +118,23 @@ def tabulate(
     save_arrays(melodic, arrays | {"tunes": tunes}, {"ids": ids})
     has_all_pairs = len(names) <= settings.all_pairs_up_to
 
-    def parts() -> Iterator[pa.Table]:
-        yield _rows("melodic", names, *(distances if has_all_pairs else distances.nearest(settings.neighbours))[1:])
+    def measures() -> Iterator[_Measured]:
+        yield "melodic", ids, *(distances if has_all_pairs else distances.nearest(settings.neighbours))[1:]
         for measure, values in zip(_DEVIATIONS, aligned[:, 1:].T):
             kept = ~np.isnan(values)
-            yield _rows(measure, names, ours[kept], theirs[kept], values[kept])
-        described = read_table(descriptors, ["recording"])["recording"].to_pylist()
+            yield measure, ids, ours[kept], theirs[kept], values[kept]
+        originals = {item.name: item.id for item in takes.originals}
+        described = read_table(descriptors, ["item"])["item"].to_pylist()
+        is_original = np.array([name in originals for name in described], dtype=bool)
         for measure, columns in _DESCRIBED.items():
             values = np.column_stack(read_columns(descriptors, *columns))
-            if len(known := np.flatnonzero(~np.isnan(values).all(axis=1))) > 1:
-                yield _rows(
-                    measure, [described[row] for row in known], *_nearest(settings, descriptor_points(values[known]))
-                )
-        yield from _voice_rows(load_row(voices), settings)
+            if len(known := np.flatnonzero(is_original & ~np.isnan(values).all(axis=1))) > 1:
+                known_ids = [originals[described[row]] for row in known]
+                yield measure, known_ids, *_nearest(settings, descriptor_points(values[known]))
+        yield from _voice_distances(load_row(voices), settings)
 
-    write_parts(table, SCHEMAS["similarity"], parts())
+    write_parts(by_item, SCHEMAS["item_similarity"], (_rows(items, each) for each in measures()))
+    write_parts(table, SCHEMAS["similarity"], _between_recordings(items, by_item))
     tree_files, files = [table.with_name(name) for name in TREE_FILES], []
     if len(names) > 1 and has_all_pairs:
         matrix = np.zeros((len(names), len(names)))
@@ -135,13 +146,11 @@ def tabulate(
     return Outcome(files)
 
 
-def _voice_rows(voices: Row, settings: SimilaritySettings) -> Iterator[pa.Table]:
-    if names := voices.facts["names"]:
-        wanted = len(names) if len(names) <= settings.all_pairs_up_to else settings.neighbours
+def _voice_distances(voices: Row, settings: SimilaritySettings) -> Iterator[_Measured]:
+    if ids := voices.facts["ids"]:
+        wanted = len(ids) if len(ids) <= settings.all_pairs_up_to else settings.neighbours
         others, distances = nearest_voices(voices.arrays["points"], wanted)
-        yield _rows(
-            "voice", names, np.repeat(np.arange(len(names)), others.shape[1]), others.ravel(), distances.ravel()
-        )
+        yield "voice", ids, np.repeat(np.arange(len(ids)), others.shape[1]), others.ravel(), distances.ravel()
 
 
 def _nearest(settings: SimilaritySettings, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -158,11 +167,24 @@ def _nearest(settings: SimilaritySettings, points: np.ndarray) -> tuple[np.ndarr
     return ours[is_pair], others.ravel()[is_pair], distances.ravel()[is_pair]
 
 
-def _rows(measure: str, names: list[str], ours: np.ndarray, theirs: np.ndarray, distances: np.ndarray) -> pa.Table:
-    pairs = in_both_orders(len(names), ours, theirs, distances)
-    first, second = (pa.array(names, pa.string()).take(side) for side in (pairs.ours, pairs.theirs))
-    columns = {"measure": [measure] * len(first), "recording_a": first, "recording_b": second}
-    return from_columns("similarity", columns | {"distance": pairs.value})
+def _rows(items: list[Item], measured: _Measured) -> pa.Table:
+    """A copy is at 0 from the rest of its take, and as far from the others as its original."""
+    measure, ids, *between_takes = measured
+    numbers = {id_: number for number, id_ in enumerate(ids)}
+    take_of = np.array([numbers.get(original_id(item), -1) for item in items], dtype=int)
+    pairs = among_members(in_both_orders(len(ids), *between_takes), take_of)
+    first, second = (pa.array([item.name for item in items], pa.string()).take(side) for side in pairs[1:3])
+    columns = {"measure": [measure] * len(first), "item_a": first, "item_b": second, "distance": pairs.value}
+    return from_columns("item_similarity", columns)
+
+
+def _between_recordings(items: list[Item], by_item: Path) -> Iterator[pa.Table]:
+    """The distances between their longest items."""
+    longest = pa.array([item.name for item in items if item.is_longest], pa.string())
+    names = pa.array([item.recording.name for item in items if item.is_longest], pa.string())
+    for batch in read_batches(by_item):
+        first, second = (names.take(pc.index_in(batch[side], longest)) for side in ("item_a", "item_b"))
+        yield pa.table([batch["measure"], first, second, batch["distance"]], schema=SCHEMAS["similarity"]).drop_null()
 
 
 def _nexus(matrix: np.ndarray, names: list[str]) -> str:

@@ -1,23 +1,27 @@
 """From an audio file to its channels, its conditioned signal and its melody."""
 
 import os
+import shutil
+import tempfile
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
-from tercio.errors import InputError
+from tercio.errors import NO_ROOM, InputError, PassingError
 from tercio.formats.audio import Spool, decode, decode_at, probe
-from tercio.melody import SAMPLE_RATE_HZ
+from tercio.melody import FRAME_SAMPLES, SAMPLE_RATE_HZ
 from tercio.pitch import Conditioning, Hearing, condition, fit_conditioning, hear
 from tercio.pitch.frames import Signal
 from tercio.progress import advance_to
 from tercio.settings.sections import PitchSettings
-from tercio.steps import SCRATCH_VARIABLE, Item
+from tercio.steps import SCRATCH_VARIABLE, Source
 
 LISTENING_RATE_HZ = 24_000
+_SAMPLE_BYTES = 4
 _KEPT_BYTES, _KEPT_LONG_RECORDINGS = 2e9, 4  # whichever is more
 _KEPT_SHARE_OF_DISK = 0.25
 _SMALLEST_FOLLOWED_BYTES = 5e6  # a smaller file is decoded in seconds
@@ -40,6 +44,21 @@ class Followed:
         return samples
 
 
+class Excerpt:
+    """Some frames of a signal, as a signal."""
+
+    def __init__(self, signal: Signal, frames: slice) -> None:
+        samples = slice(*(at and at * FRAME_SAMPLES for at in (frames.start, frames.stop)))
+        self._signal, (self._first, self._last, _) = signal, samples.indices(len(signal))
+
+    def __len__(self) -> int:
+        return self._last - self._first
+
+    def __getitem__(self, span: slice) -> np.ndarray:
+        first, last, _ = span.indices(len(self))
+        return self._signal[self._first + first : self._first + last]
+
+
 class _FollowedSpool(Spool):
     def __init__(self, channels: int, file: IO[bytes] | None, share_per_sample: float, end: float) -> None:
         super().__init__(channels, file)
@@ -50,28 +69,72 @@ class _FollowedSpool(Spool):
         advance_to(min(len(self) * self._share_per_sample, self._end))
 
 
-def channels_of(recording: Item, rate_hz: int = SAMPLE_RATE_HZ) -> Signal:
+def channels_of(recording: Source, rate_hz: int = SAMPLE_RATE_HZ) -> Signal:
     """Decoded once: the latest recordings wait in the run's scratch folder for their other steps."""
     folder = os.environ.get(SCRATCH_VARIABLE)
     for path in Path(folder).glob(f"{recording.id}.{rate_hz}.*.samples") if folder else ():
         with suppress(OSError):  # it has just made way for another
             return Spool(int(path.name.split(".")[-2]), path.open("rb", buffering=0))
-    return decode_at(recording.files["audio"], [rate_hz], track=recording.sound_track)[0]
+    with _spooling():
+        return decode_at(recording.files["audio"], [rate_hz], track=recording.sound_track)[0]
 
 
-def decode_and_keep(recording: Item, share_of_job: float = 0.0) -> Spool:
+@contextmanager
+def _spooling() -> Iterator[None]:
+    """A recording that outgrows the temporary folder fails alone."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in NO_ROOM:
+            raise
+        raise _no_room(str(error.strerror)) from None
+
+
+def _no_room(why: str) -> PassingError:
+    return PassingError(
+        f"its decoded sound does not fit in the temporary folder {tempfile.gettempdir()} ({why}); "
+        "set TMPDIR to a folder with more room"
+    )
+
+
+def _make_room(folder: Path, needed_bytes: float) -> None:
+    """Before a recording is decoded, so that one which cannot fit does not fill the disk under the others."""
+    kept = _kept_samples(folder)
+    free_bytes = shutil.disk_usage(folder).free
+    if needed_bytes > (room_bytes := free_bytes + sum(size for _, size, _ in kept)):
+        raise _no_room(f"it needs {needed_bytes / 1e6:,.0f} MB, and {room_bytes / 1e6:,.0f} MB are free")
+    while needed_bytes > free_bytes:
+        _, size, oldest = kept.pop()
+        oldest.unlink(missing_ok=True)
+        free_bytes += size
+
+
+def _kept_samples(folder: Path) -> list[tuple[float, int, Path]]:
+    """The date, size and path of each file, newest first."""
+    kept = []
+    for path in folder.glob("*.samples"):
+        with suppress(OSError):  # another worker has just removed it
+            kept.append(((status := path.stat()).st_mtime, status.st_size, path))
+    return sorted(kept, reverse=True)
+
+
+def decode_and_keep(recording: Source, share_of_job: float = 0.0) -> Spool:
     folder, drafts = os.environ.get(SCRATCH_VARIABLE), list[Path]()
-    share_per_s = share_of_job / _stated_s(recording)
+    stated_s, rates_hz = _stated_s(recording), (SAMPLE_RATE_HZ, LISTENING_RATE_HZ)
+    share_per_s = share_of_job / stated_s
 
     def new_spool(rate_hz: int, channels: int) -> Spool:
+        if folder and not drafts and stated_s < np.inf:
+            samples_per_s = channels * sum(rates_hz) + SAMPLE_RATE_HZ  # and once more, conditioned
+            _make_room(Path(folder), stated_s * samples_per_s * _SAMPLE_BYTES)
         if folder:
             drafts.append(Path(folder, f"{recording.id}.{rate_hz}.{channels}.draft"))
         file = drafts[-1].open("w+b", buffering=0) if folder else None
         return _FollowedSpool(channels, file, share_per_s / rate_hz, share_of_job)
 
     try:
-        rates_hz = SAMPLE_RATE_HZ, LISTENING_RATE_HZ
-        spools = decode_at(recording.files["audio"], rates_hz, track=recording.sound_track, new_spool=new_spool)
+        with _spooling():
+            spools = decode_at(recording.files["audio"], rates_hz, track=recording.sound_track, new_spool=new_spool)
         if drafts:
             _keep(drafts)
     finally:
@@ -80,7 +143,7 @@ def decode_and_keep(recording: Item, share_of_job: float = 0.0) -> Spool:
     return spools[0]
 
 
-def _stated_s(recording: Item) -> float:
+def _stated_s(recording: Source) -> float:
     """Infinite if it is not worth asking, or not known. What is wrong with a file is for the decoder to say."""
     with suppress(InputError, OSError), warnings.catch_warnings(action="ignore"):
         if recording.files["audio"].stat().st_size >= _SMALLEST_FOLLOWED_BYTES:
@@ -90,15 +153,13 @@ def _stated_s(recording: Item) -> float:
 
 def _keep(drafts: list[Path]) -> None:
     """The oldest samples make way, and these too if the disk is short of room."""
-    folder, own_bytes, kept = drafts[0].parent, sum(draft.stat().st_size for draft in drafts), []
+    folder, own_bytes = drafts[0].parent, sum(draft.stat().st_size for draft in drafts)
     for draft in drafts:
         draft.replace(draft.with_suffix(".samples"))
-    for path in folder.glob("*.samples"):
-        with suppress(OSError):  # another worker has just removed it
-            kept.append(((status := path.stat()).st_mtime, status.st_size, path))
-    free_bytes = (disk := os.statvfs(folder)).f_bavail * disk.f_frsize + sum(size for _, size, _ in kept)
+    kept = _kept_samples(folder)
+    free_bytes = shutil.disk_usage(folder).free + sum(size for _, size, _ in kept)
     room = min(max(_KEPT_BYTES, _KEPT_LONG_RECORDINGS * own_bytes), _KEPT_SHARE_OF_DISK * free_bytes)
-    for _, size, path in sorted(kept, reverse=True):
+    for _, size, path in kept:
         if size > room:
             path.unlink(missing_ok=True)
         else:
@@ -106,9 +167,10 @@ def _keep(drafts: list[Path]) -> None:
 
 
 def conditioned(channels: Signal, conditioning: Conditioning) -> Spool:
-    signal = Spool()
-    for block in condition(channels, conditioning):
-        signal.append(block)
+    with _spooling():
+        signal = Spool()
+        for block in condition(channels, conditioning):
+            signal.append(block)
     return signal
 
 

@@ -1,14 +1,14 @@
 """The tables that steps hand to one another, as the types that algorithms take."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from tercio.melody import Notes, Span
-from tercio.results.tables import Facts, from_rows, read_columns, read_table, write_parts, write_table
-from tercio.schemas import SCHEMAS
-from tercio.steps import Inputs
+from tercio.results.tables import Facts, from_rows, read_columns, read_table, write_table
+from tercio.steps.items.roster import Item
 
 
 def load_f0_hz(pitch: Path) -> np.ndarray:
@@ -28,10 +28,9 @@ def load_spans(path: Path, label: str = "label") -> list[Span]:
     return [Span(row["start_s"], row["end_s"], row.get(label)) for row in read_table(path).to_pylist()]
 
 
-def write_spans(path: Path, recording: str, spans: Iterable[Span], facts: Facts | None = None) -> None:
-    """As a part of the table that the file is named after."""
-    rows = [(recording, round(span.start_s, 6), round(span.end_s, 6), span.label) for span in spans]
-    write_table(path, from_rows(path.stem, rows), facts)
+def write_spans(path: Path, spans: Iterable[tuple[str, Span]], facts: Facts | None = None) -> None:
+    """Each with the number of its item, as a part of the table that the file is named after."""
+    write_table(path, from_rows(path.stem, [(None, *span, key) for key, span in spans]), facts)
 
 
 def spans_by_recording(rows: Iterable[dict], label: str = "label") -> dict[str, list[Span]]:
@@ -50,6 +49,17 @@ def spans_by_kind(rows: Iterable[dict]) -> dict[str, list[Span]]:
     return spans
 
 
-def join_parts(parts: Inputs, table: Path) -> None:
-    """A table that is only the rows of each recording or query, one after another."""
-    write_parts(table, SCHEMAS[table.stem], map(read_table, parts.values()))
+def write_with_twin(
+    by_item: Path, table: Path, rows: Iterable[tuple[Item, Sequence[Any]]], facts: Facts | None = None
+) -> None:
+    """A table with a row for each item, and its twin with the row of each recording's longest.
+
+    The rows begin after the column ``recording``.
+    """
+    listed = list(rows)
+    write_table(
+        by_item, from_rows(by_item.stem, [(item.name, item.recording.name, *row) for item, row in listed]), facts
+    )
+    write_table(
+        table, from_rows(table.stem, [(item.recording.name, *row) for item, row in listed if item.is_longest]), facts
+    )

@@ -1,26 +1,33 @@
 """The server's addresses. It answers only pages that it has served itself, on this machine."""
 
+import codecs
 import re
 import threading
+import unicodedata
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, TypeVar
 
 from flask import Flask, Response, abort, jsonify, request, send_file
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, PositiveInt, ValidationError
 from werkzeug.exceptions import HTTPException
 
 from tercio.errors import ResultsError, TercioError
 from tercio.formats.judgements import Judgement
 from tercio.formats.limits import LARGEST_DOCUMENT_BYTES
+from tercio.formats.sheet import as_read
+from tercio.motifs.places import FamilySpans
 from tercio.report import STATIC_FOLDER, data_script
-from tercio.steps.motifs.listening import Place, Rankings
-from tercio.workbench.notebook import Notebook
-from tercio.workbench.searching import Searcher
+from tercio.steps.motifs.listening import Place
+from tercio.workbench.loading import HALF_WRITTEN, TRY_LATER, Loaded
+from tercio.workbench.notebook import Change
+
+Body = TypeVar("Body", bound=BaseModel)
 
 _LOOPBACK = re.compile(r"(localhost|127\.0\.0\.1)(:\d+)?")
 _LARGEST_MESSAGE_BYTES = 100_000
+_NOT_IN_A_NAME = ("Cc", "Cs")  # Unicode's controls and surrogates; its joiners are part of Persian and Indic spelling
+_REORDERING = re.compile("[\u202a-\u202e\u2066-\u2069]")  # would turn round the text that follows a name
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; "
     "frame-ancestors 'none'",
@@ -36,9 +43,22 @@ class _Typed(BaseModel):
 
 class _Passage(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
-    recording: str
+    recording: str = Field(pattern=r"^[^\x00]*$")
     start_s: float
     end_s: float
+
+
+class _Family(BaseModel):
+    """As the page has it."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+    spans_s: list[tuple[float, float]] = Field(min_length=1, max_length=100)
+    size: Annotated[PositiveInt, Field(lt=10**9)]
+
+
+class _Said(BaseModel):
+    verdict: str = ""
+    name: str = ""
 
 
 class _Judged(_Passage):
@@ -46,37 +66,27 @@ class _Judged(_Passage):
     verdict: str = ""
     name: str = Field("", max_length=200)
     seed: _Passage | None = None
+    motif: int | None = None
+    family: _Family | None = None
+    was: _Said | None = None
 
-
-class _Loaded:
-    """What is read from the results, each part when it is first needed."""
-
-    def __init__(self, results: Path) -> None:
-        self._results = results
-
-    @cached_property
-    def searcher(self) -> Searcher:
-        return Searcher(self._results)
-
-    @cached_property
-    def notebook(self) -> Notebook:
-        return Notebook(self._results)
-
-    @cached_property
-    def rankings(self) -> Rankings:
-        if not (contours := self._results / "cache" / "contours.parquet").exists():
-            raise ResultsError("there is no motif search to rate yet; run the stage motifs")
-        return Rankings(contours, sorted(self._results.glob("cache/matches/*.parquet")))
-
-    def close(self) -> None:
-        if "searcher" in vars(self):
-            self.searcher.close()
+    def change(self) -> Change:
+        """A field that is left out stays as it is. With neither, both are cleared."""
+        said = {"verdict": self.verdict, "name": _clean_name(self.name)}
+        seed: Any = _in_cells(self.seed) if self.seed else ()
+        return Change(
+            Judgement(self.kind, *_in_cells(self), "", "", *seed),
+            {field: text for field, text in said.items() if field in self.model_fields_set} or said,
+            self.motif,
+            FamilySpans(self.family.spans_s, self.family.size) if self.family else None,
+            (self.was.verdict, self.was.name) if self.was else None,
+        )
 
 
 class Workbench:
     def __init__(self, results: Path) -> None:
-        self._results, self._lock = results.resolve(), threading.Lock()
-        self._state: tuple[list[int], _Loaded] = [], _Loaded(self._results)
+        self._results = results.resolve()
+        self.loaded, self._rating_lock = Loaded(self._results), threading.Lock()
         self.app = app = Flask(__name__, static_folder=None)
         app.before_request(_admit)
         app.after_request(_with_headers)
@@ -88,17 +98,6 @@ class Workbench:
         app.get("/data/judgements.js")(self._judgements)
         for action in (self.search_notes, self.search_passage, self.search_file, self.judge, self.seeds, self.matches):
             app.post(f"/api/{action.__name__}")(action)
-
-    @property
-    def loaded(self) -> _Loaded:
-        """Loaded again when a run has changed the results."""
-        watched = ("tables", "settings.yaml", "cache/notes.parquet")
-        times_ns = [path.stat().st_mtime_ns for name in watched if (path := self._results / name).exists()]
-        with self._lock:
-            if times_ns != self._state[0]:
-                self._state[1].close()
-                self._state = times_ns, _Loaded(self._results)
-            return self._state[1]
 
     def _file(self, name: str) -> Response:
         """The pages are this release's, so that older results can be searched too."""
@@ -115,31 +114,52 @@ class Workbench:
             return _script(data_script("judgements", {"error": str(error)}))
 
     def search_notes(self) -> Response:
-        return jsonify(self.loaded.searcher.typed(_Typed.model_validate(request.json).notes))
+        return jsonify(self.loaded.searcher.typed(_body(_Typed).notes))
 
     def search_passage(self) -> Response:
-        return jsonify(self.loaded.searcher.passage(**_Passage.model_validate(request.json).model_dump()))
+        return jsonify(self.loaded.searcher.passage(**_body(_Passage).model_dump()))
 
     def search_file(self) -> Response:
         request.max_content_length = LARGEST_DOCUMENT_BYTES
         return jsonify(self.loaded.searcher.upload(request.args.get("name", ""), request.stream))
 
     def judge(self) -> Response:
-        judged, notebook = _Judged.model_validate(request.json), self.loaded.notebook
-        name = " ".join("".join(letter if letter.isprintable() else " " for letter in judged.name).split())
-        seed: Any = judged.seed.model_dump().values() if judged.seed else ()
-        notebook.keep(
-            Judgement(judged.kind, judged.recording, judged.start_s, judged.end_s, judged.verdict, name, *seed)
-        )
-        return jsonify(notebook.rows())
+        change = _body(_Judged).change()
+        return jsonify(self.loaded.notebook.keep(change))
 
     def seeds(self) -> Response:
-        return jsonify(self.loaded.rankings.seeds(_Passage.model_validate(request.json).recording))
+        recording = _body(_Passage).recording
+        with self._rating_lock:  # the rankings read from files that they keep open
+            return jsonify(self.loaded.rankings.seeds(recording))
 
     def matches(self) -> Response:
         """In order of name and time, so that the listener cannot tell which cost chose which."""
-        best = self.loaded.rankings.best_by_cost(Place(**_Passage.model_validate(request.json).model_dump()))
+        seed = Place(**_body(_Passage).model_dump())
+        try:
+            with self._rating_lock:
+                best = self.loaded.rankings.best_by_cost(seed)
+        except TercioError:
+            raise
+        except HALF_WRITTEN:
+            raise ResultsError(TRY_LATER) from None
         return jsonify(sorted({place for places in best.values() for place in places}))
+
+
+def _body(model: type[Body]) -> Body:
+    """Pydantic's parser refuses deep nesting and broken letters, which Python's own lets through or crashes on."""
+    if not request.is_json:
+        abort(400, "the request must be JSON, sent as application/json")
+    return model.model_validate_json(request.get_data().removeprefix(codecs.BOM_UTF8))
+
+
+def _in_cells(passage: _Passage) -> tuple[str, float, float]:
+    """As the file will give it back."""
+    return as_read(passage.recording), round(passage.start_s, 3), round(passage.end_s, 3)
+
+
+def _clean_name(name: str) -> str:
+    letters = (" " if unicodedata.category(letter) in _NOT_IN_A_NAME else letter for letter in name)
+    return as_read(" ".join(_REORDERING.sub("", "".join(letters)).split()))
 
 
 def _admit() -> None:

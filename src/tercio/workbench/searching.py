@@ -24,18 +24,35 @@ _HITS = 20
 _PATIENCE_S = 120
 
 
+class UploadReader:
+    """Reads files in another process, since a decoder may crash or hang on them. It lasts as long as the server."""
+
+    def __init__(self) -> None:
+        self._worker, self._lock = Worker(), threading.Lock()
+
+    def read(self, path: Path, settings: Settings) -> dict[str, Any]:
+        """What ``read_upload`` returns."""
+        request = str(path), settings.model_dump(mode="json")
+        try:
+            with self._lock:
+                return dict(self._worker.call(f"{__name__}:read_upload", *request, timeout_s=_PATIENCE_S))
+        except WorkerLost as loss:
+            raise TercioError(f"{path.name}: {loss}") from None
+
+    def close(self) -> None:
+        with self._lock:
+            self._worker.stop()
+
+
 class Searcher:
-    def __init__(self, results: Path) -> None:
-        self._settings, self._index = saved_settings(results), index_in(results)
-        self._worker, self._worker_lock = Worker(), threading.Lock()
+    def __init__(self, results: Path, uploads: UploadReader) -> None:
+        self._settings, self._index, self._uploads = saved_settings(results), index_in(results), uploads
+        self.ids = self._index.ids
 
     def warm_up(self) -> None:
         """Load the compiled kernels before the first query needs them."""
         if self._index.names:
             self.typed("60 62:1 64 60")
-
-    def close(self) -> None:
-        self._worker.stop()
 
     def typed(self, text: str) -> dict[str, Any]:
         return self._answer(Query(*parse_notes(text)), "the query")
@@ -43,24 +60,18 @@ class Searcher:
     def passage(self, recording: str, start_s: float, end_s: float) -> dict[str, Any]:
         if recording not in self._index.names:
             raise InputError(f"no recording with notes is named {recording[:200]!r}")
-        notes = self._index.notes_of(self._index.names.index(recording)).between(start_s, end_s)
+        notes = self._index.notes_in(recording).between(start_s, end_s)
         answer = self._answer(Query(notes), "the passage", count=_HITS + 1)
         middle_s = (start_s + end_s) / 2
         others = [h for h in answer["hits"] if h["recording"] != recording or not h["start_s"] < middle_s < h["end_s"]]
         return answer | {"hits": [hit | {"rank": rank} for rank, hit in enumerate(others[:_HITS], 1)]}
 
     def upload(self, name: str, content: IO[bytes]) -> dict[str, Any]:
-        """The file is read in another process, since a decoder may crash or hang on it."""
         name = "".join(filter(str.isprintable, PurePosixPath(name).name)).lstrip(".")[-60:] or "query"
         with tempfile.TemporaryDirectory() as folder:
             with Path(folder, name).open("wb") as file:
                 shutil.copyfileobj(content, file)
-            try:
-                with self._worker_lock:
-                    request = str(Path(folder, name)), self._settings.model_dump(mode="json")
-                    read = self._worker.call(f"{__name__}:read_upload", *request, timeout_s=_PATIENCE_S)
-            except WorkerLost as loss:
-                raise TercioError(f"{name}: {loss}") from None
+            read = self._uploads.read(Path(folder, name), self._settings)
         if "error" in read:
             raise TercioError(read["error"])
         query = Query(Notes(*np.reshape(read["notes"], (3, -1))), read["has_rhythm"])
@@ -76,7 +87,8 @@ class Searcher:
             numbers = {field: float(getattr(hit, field)) for field in ("start_s", "end_s", "score", "transposition")}
             aligned = {"query_notes": ours.tolist(), "recording_notes": (theirs - theirs[0]).tolist()}
             sung = note_rows(index.archive.notes.take(slice(theirs[0], theirs[-1] + 1)))
-            hits.append({"rank": rank, "recording": index.names[hit.recording], "notes": sung} | numbers | aligned)
+            place = {"recording": index.names[hit.recording], "item": index.items[hit.recording]}
+            hits.append({"rank": rank, "notes": sung} | place | numbers | aligned)
         return {"name": name, "notes": note_rows(query.notes), "hits": hits}
 
 

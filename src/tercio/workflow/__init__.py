@@ -1,7 +1,10 @@
 """What the rules need to know, and running Snakemake for the user. The graph itself is in rules/."""
 
-from pathlib import Path
+import os
 
-STAGES = tuple("pitch notes chroma motifs phrases queries singers similarity metrics export report".split())
+STAGES = tuple("pitch notes items chroma motifs phrases queries singers similarity metrics export report".split())
 SUMMARIES = STAGES[-3:]
-FINGERPRINTS = Path("cache", "fingerprints")
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

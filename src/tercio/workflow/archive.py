@@ -1,29 +1,66 @@
 """The corpus and the settings, as the inputs, params and resources that rules are written with."""
 
-import math
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from tercio.corpus import MELODY_ROLES
 from tercio.jobs.catalogue import Catalogue, Entry
-from tercio.jobs.job import param
-from tercio.jobs.pool import CLIENT_COMMAND
-from tercio.results.files import digest, key_of
-from tercio.results.folder import JUDGEMENTS, in_shard
-from tercio.workflow.code import code_of, parameters_of
+from tercio.jobs.job import Gathered, param
+from tercio.results.files import key_of
+from tercio.results.folder import count_of_shards, judgements_digest, shard_of
+from tercio.workflow.code import code_of
+from tercio.workflow.commands import BARRIER, RECEIPT, command_of
+from tercio.workflow.costs import (
+    RECORDING_COSTS,
+    Costs,
+    Size,
+    power_of_two,
+    shelf_count,
+)
+from tercio.workflow.resources import job_needs, shelf_needs
 
 Files = Callable[[Any], list[str]]  # an input function
-_KINDS = ("Input", "Inputs", "Output")
-_BASE_MEMORY_MB = 1200
+_SHARD_SCALE_S = 15  # a step of this many CPU seconds times n² gets n shards
+
+
+class Each:
+    """An input function for a file of each recording. Where shelves make those, it gives what to wait for, if any."""
+
+    def __init__(self, pattern: str, ids: Callable[[str], list[str]], archive: "Archive") -> None:
+        """``ids`` gives the recordings for a job's wildcard."""
+        self.pattern, self.ids, self._archive = pattern, ids, archive
+
+    def __call__(self, wildcards: Any) -> list[str]:
+        ids = self.ids(wildcards[0] if len(wildcards) else "all")
+        if self._archive.catalogue.is_shelved:
+            return [BARRIER] if self._archive.is_any_due(self.pattern, ids) else []
+        return [self.pattern.format(id=id_) for id_ in ids]
+
+
+class IfCovered:
+    """An input function for one file, if the summaries cover a stage and the job's recording has a source file."""
+
+    def __init__(self, stage: str, pattern: str, having: str, catalogue: Catalogue) -> None:
+        self.pattern, self._stage, self._having, self._catalogue = pattern, stage, having, catalogue
+
+    def __call__(self, wildcards: Any) -> list[str]:
+        is_there = not self._having or _has(self._catalogue.recordings[wildcards.id], self._having)
+        return [self.pattern.format(**wildcards)] if is_there and self._stage in self._catalogue.covered else []
 
 
 class Archive:
     def __init__(self, catalogue: Catalogue, results: Path, *, in_conda: bool, is_whole_workflow: bool) -> None:
         self.catalogue, self.results, self.in_conda = catalogue, results, in_conda
         self.is_whole_workflow = is_whole_workflow  # rather than a part of the user's own
-        self.count = len(catalogue.recordings)
-        self.minutes = sum(entry.minutes for entry in catalogue.recordings.values())
+        self.costs = Costs(Size.total(map(Size.of, catalogue.recordings.values())), catalogue.settings)
+        self.rules: dict[str, Any] = {}  # by step, once the Snakefile has been read
+        self.cores: int | None = None  # None on a cluster
+        self.is_any_due: Callable[[str, list[str]], bool] = lambda *_: False  # until there is a plan
+        self._ids_having = cache(self._having)
+        self._by_shard = cache(self._sharded)
+        self._digest_of = cache(self._digest)
 
     # Inputs
 
@@ -32,33 +69,64 @@ class Archive:
 
         There are none unless the summaries cover that stage, and this run builds one of those.
         """
+        catalogue = self.catalogue
 
-        def files(_: Any) -> list[str]:
-            catalogue = self.catalogue
-            if if_covered not in catalogue.covered or set(if_built.split()).isdisjoint(catalogue.stages):
-                return []
-            entries = catalogue.queries if "{query}" in pattern else catalogue.recordings
-            return [pattern.format(id=id_, query=id_) for id_, entry in entries.items() if _has(entry, having)]
+        def is_wanted() -> bool:
+            return if_covered in catalogue.covered and not set(if_built.split()).isdisjoint(catalogue.stages)
 
-        return files
+        if "{query}" in pattern:
+            return lambda _: [pattern.format(query=id_) for id_ in catalogue.queries if is_wanted()]
+        return Each(pattern, lambda _: self._ids_having(having) if is_wanted() else [], self)
 
-    def of_shard(self, pattern: str) -> Files:
-        """A file for every recording in the job's shard."""
-        return lambda job: [pattern.format(id=id_) for id_ in self.catalogue.recordings if in_shard(id_, job.shard)]
+    def _having(self, role: str) -> list[str]:
+        return [id_ for id_, entry in self.catalogue.recordings.items() if _has(entry, role)]
+
+    def of_shard(self, pattern: str, *, if_covered: str = "pitch") -> Files:
+        """A file for every recording in the job's shard; none unless the summaries cover that stage."""
+        return Each(pattern, lambda shard: self._members(shard) if if_covered in self.catalogue.covered else [], self)
+
+    def _members(self, shard: str) -> list[str]:
+        return self._by_shard(count_of_shards(shard)).get(shard, [])
+
+    def _sharded(self, count: int) -> dict[str, list[str]]:
+        members: dict[str, list[str]] = {}
+        for id_ in self.catalogue.recordings:
+            members.setdefault(shard_of(id_, count), []).append(id_)
+        return members
 
     def if_covered(self, stage: str, pattern: str, *, having: str = "") -> Files:
         """That file, if the summaries cover the stage and the job's recording has such a source file."""
+        return IfCovered(stage, pattern, having, self.catalogue)
 
-        def files(wildcards: Any) -> list[str]:
-            is_there = not having or _has(self.catalogue.recordings[wildcards.id], having)
-            return [pattern.format(**wildcards)] if is_there and stage in self.catalogue.covered else []
+    def if_built(self, stage: str, path: str) -> Files:
+        """That file, if this run builds the stage."""
+        return lambda _: [path] if stage in self.catalogue.stages else []
 
-        return files
-
-    def shards(self, pattern: str, *, wanted: float, most: int) -> list[str]:
-        """Their count is a power of two, so that it seldom changes as a corpus grows."""
-        count = min(2 ** round(math.log2(max(wanted, 2))), most)
+    def shards(self, pattern: str, *, count: int) -> list[str]:
         return [pattern.format(shard=f"{number + 1}of{count}") for number in range(count)]
+
+    def shard_count(self, step: str, *, most: int) -> int:
+        """Enough for two cores however small the step is, and growing with the root of its time."""
+        return power_of_two((self.costs.cpu_s(step) / _SHARD_SCALE_S) ** 0.5, most)
+
+    def receipts(self, _: Any) -> list[str]:
+        """Of as many shelves as a run from nothing would fill."""
+        cpu_s = sum(self.costs.cpu_s(step) for step in RECORDING_COSTS)
+        count = shelf_count(len(self.catalogue.recordings), cpu_s + 1, self.cores)
+        return [RECEIPT.format(shelf=number + 1) for number in range(count)]
+
+    def gathered(self, step: str, part: str) -> dict[str, Gathered]:
+        """The inputs of a job that are a file of each recording, by name."""
+        inputs = self.rules[step].input.items()
+        return {
+            name: Gathered(each.pattern, self._maker_of(each.pattern), each.ids(part))
+            for name, each in inputs
+            if isinstance(each, Each)
+        }
+
+    def _maker_of(self, pattern: str) -> str:
+        """Empty if a rule of the user's has taken the place of ours."""
+        return next((step for step, rule in self.rules.items() if pattern in rule.output), "")
 
     # Params. Snakemake reruns a job when one of them changes.
 
@@ -68,31 +136,33 @@ class Archive:
         return {f"{section}_{name}": param(f"{section}.{name}", values[name]) for name in names or values}
 
     def recording(self, *fields: str, otherwise: str = "") -> Callable[[Any], str]:
-        """The content of the job's source files and its metadata cells. The role ``otherwise`` stands in for none."""
+        """The content of the job's source files and its metadata cells. ``otherwise`` stands in for no melody."""
 
         def content(wildcards: Any) -> str:
             if not (entry := self.catalogue.entry(wildcards[0])):
                 raise ValueError(f"nothing in the corpus has the id {wildcards[0]}; see tables/recordings.parquet")
-            used = fields if entry.files.keys() & set(fields) else (*fields, otherwise)
+            has_melody = entry.files.keys() & set(fields) & set(MELODY_ROLES)
+            used = fields if has_melody else (*fields, otherwise)
             return param("recording", {field: value for field in used if (value := _field(entry, field)) is not None})
 
         return content
 
     def collection(self, *fields: str, of: str = "recordings") -> dict[str, str]:
         """Which recordings or queries there are, and these source files and metadata cells of each."""
-        entries = getattr(self.catalogue, of)
-        digests = {of: key_of([*entries])} | {
-            f"{of}:{field}": key_of([_field(entry, field) for entry in entries.values()]) for field in fields
-        }
+        digests = {f"{of}:{field}" if field else of: self._digest_of(of, field) for field in ("", *fields)}
         return {f"{of}_{number}": param(*each) for number, each in enumerate(digests.items())}
+
+    def _digest(self, of: str, field: str) -> str:
+        entries = getattr(self.catalogue, of)
+        return key_of([_field(entry, field) for entry in entries.values()] if field else [*entries])
 
     def shard_members(self, job: Any) -> str:
         """Which recordings are in the job's shard."""
-        return param("members", key_of([id_ for id_ in self.catalogue.recordings if in_shard(id_, job.shard)]))
+        return param("members", key_of(self._members(job.shard)))
 
     def judgements(self, _: Any) -> str:
         """The content of the user's judgements, a file that need not exist."""
-        return param("judged", digest(path) if (path := self.results / JUDGEMENTS).is_file() else None)
+        return param("judged", judgements_digest(self.results))
 
     def covered(self, _: Any) -> str:
         """The stages that metrics, export and report take in."""
@@ -113,50 +183,18 @@ class Archive:
         """The shell command that calls a function in ``tercio.steps`` with the rule's files and params."""
         if name not in self.catalogue.code:
             raise ValueError(f"the rule for {name} lacks the param code=archive.code_of({name!r})")
-        return _command(name)
+        return command_of(name)
 
-    def needs(self, *, cpu_s_per_minute: float = 0.0, cpu_s: float = 0.0) -> dict[str, Any]:
-        """Resources, by the minutes that the job covers: one recording's, a shard's share, or the collection's."""
+    def needs(self, step: str) -> dict[str, Any]:
+        return job_needs(step, self.catalogue, self.costs)
 
-        def estimate(wildcards: Any) -> tuple[float, float]:
-            if len(wildcards) and (entry := self.catalogue.entry(wildcards[0])):
-                return 0.1 + cpu_s + cpu_s_per_minute * entry.minutes, _BASE_MEMORY_MB + 4 * entry.minutes
-            shards = int(wildcards.get("shard", "1of1").partition("of")[2])
-            return 0.3 + (cpu_s + cpu_s_per_minute * self.minutes) / shards, _BASE_MEMORY_MB + self.minutes / 8
-
-        # The time is ten times the estimate, and enough to compile kernels on a new kind of node.
-        return {
-            "cpu_ms": lambda wildcards: round(1000 * estimate(wildcards)[0]),
-            "mem_mb": lambda wildcards, attempt: round(estimate(wildcards)[1] * 2 ** (attempt - 1)),
-            "runtime": lambda wildcards, attempt: (5 + math.ceil(estimate(wildcards)[0] / 6)) * 2 ** (attempt - 1),
-            "turn": 1,  # limited to 1 on a cluster, so that the jobs of a group run one after another
-        }
+    def shelf_needs(self) -> dict[str, Any]:
+        return shelf_needs(self.catalogue, self.rules)
 
     def timeout_s(self, part: str) -> float | None:
         """Only a job for one recording or query has a limit."""
         entry = self.catalogue.entry(part)
         return self.catalogue.settings["timeout_s"] * max(entry.minutes / 10, 1) if entry else None
-
-
-def is_step(rule: Any) -> bool:
-    return str(rule.shellcmd).endswith(CLIENT_COMMAND)
-
-
-def step_of(job: Any) -> tuple[str, str] | None:
-    """The step that a Snakemake job calls, and its wildcard. None for a rule of the user's."""
-    if not is_step(job.rule):
-        return None
-    return job.rule.shellcmd.split(" ", 3)[2], job.wildcards[0] if len(job.wildcards) else "all"
-
-
-@cache
-def _command(step: str) -> str:
-    """The words go through a pipe, since a gathering job has more files than a command line can hold."""
-    words = [f"printf '%s\\0' {step} {{log:q}} {{wildcards:q}} --threads {{threads}} --params {{params:q}}"]
-    for name, annotation in parameters_of(step).items():
-        if (kind := annotation.removesuffix(" | None")) in _KINDS:
-            words.append(f"--{kind} {name} {{{'output' if kind == 'Output' else 'input'}.{name}:q}}")
-    return " ".join([*words, "|", CLIENT_COMMAND])
 
 
 def _has(entry: Entry, role: str) -> bool:
@@ -166,5 +204,7 @@ def _has(entry: Entry, role: str) -> bool:
 def _field(entry: Entry, field: str) -> Any:
     if field in entry.files:
         track = [entry.sound_track] if field == "audio" and entry.sound_track else []
-        return [entry.files[field], entry.digests[field], *track]
+        # Of a melody's file only the ending tells how it is read, so that renaming it redoes nothing.
+        name = Path(entry.files[field]).suffix.lower() if field in MELODY_ROLES else entry.files[field]
+        return [name, entry.digests[field], *track]
     return [entry.path, entry.metadata] if field == "metadata" else entry.metadata.get(field)

@@ -12,8 +12,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 _SOURCE = Path(__file__).parents[2]
-# These carry settings and results about, and compute none.
+# These carry settings and results about. Their own code counts, but a new version of their libraries redoes nothing.
 _PLUMBING = tuple(f"tercio.{name}" for name in ("settings", "results", "schemas", "errors", "corpus", "progress"))
+# One of these files serves several steps, so only the definitions that a step reaches count.
+_SHARED = ("tercio.steps", *_PLUMBING)
+_CALLER = "tercio.jobs.arguments"  # no step imports it, but it decides what each is given
 _DISTRIBUTIONS = {
     "numba": ("numba", "llvmlite"),
     "ot": ("POT",),
@@ -36,7 +39,7 @@ def code_of(step: str) -> str:
     """Such as ``1f2e3d4c5b6a, numba 0.68.1, numpy 2.4.6``."""
     module, _, function = f"tercio.steps.{step}".rpartition(".")
     waiting: list[tuple[str, str | None]] = [(module, function)]
-    seen, parts, libraries = set(), set[str](), set[str]()
+    seen, parts, libraries = set(), {_whole(_CALLER)}, set[str]()
     while waiting:
         if (wanted := waiting.pop()) in seen:
             continue
@@ -44,16 +47,15 @@ def code_of(step: str) -> str:
         module, name = wanted
         if not module.startswith("tercio."):
             libraries.update(_DISTRIBUTIONS.get(top := module.partition(".")[0], [top]))
-        elif not module.startswith(_PLUMBING):
-            reached = [each for each in _statements(module) if name is None or name in each.binds or not each.binds]
-            if name and not any(each.binds for each in reached) and _path(f"{module}.{name}"):
-                waiting.append((f"{module}.{name}", None))
-            for statement in reached:
-                own = statement.uses & _names(module)
-                waiting += [*statement.imports, *((module, each) for each in own)]
-            # One file holds several steps, and an edit to one must leave the others alone.
-            is_step = module.startswith("tercio.steps")
-            parts.update([each.syntax for each in reached] if is_step else [_whole(module)])
+            continue
+        reached = [each for each in _statements(module) if name is None or name in each.binds or not each.binds]
+        if name and not any(each.binds for each in reached) and _path(f"{module}.{name}"):
+            waiting.append((f"{module}.{name}", None))
+        is_plumbing = module.startswith(_PLUMBING)
+        for statement in reached:
+            waiting += [each for each in statement.imports if each[0].startswith("tercio.") or not is_plumbing]
+            waiting += [(module, each) for each in statement.uses & _names(module)]
+        parts.update([each.syntax for each in reached] if module.startswith(_SHARED) else [_whole(module)])
     digest = hashlib.sha256("".join(sorted(parts)).encode()).hexdigest()[:12]
     return ", ".join([digest, *(f"{name} {version(name)}" for name in sorted(libraries) if version(name))])
 

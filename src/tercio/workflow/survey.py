@@ -3,29 +3,24 @@
 import importlib.util
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from itertools import repeat
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from tercio.corpus import MELODY_ROLES, Recording, scan
 from tercio.errors import InputError, SettingsError
+from tercio.formats.folding import fold
 from tercio.formats.pitch import read_tonic
 from tercio.formats.text import warn
 from tercio.jobs.catalogue import Catalogue, Entry
-from tercio.results.fingerprints import Fingerprints
+from tercio.jobs.scratch import unusable_tmpdir
+from tercio.results.belongings import ids_in
+from tercio.results.fingerprints import FINGERPRINTS, Fingerprints
 from tercio.results.folder import claim
 from tercio.settings import load_settings
 from tercio.steps import noting_warnings
-from tercio.workflow import FINGERPRINTS
-
-_BYTES_PER_MINUTE = {
-    **dict.fromkeys((".wav", ".wave", ".bwf", ".rf64", ".w64", ".aif", ".aiff", ".caf", ".au"), 5e6),
-    **dict.fromkeys((".flac", ".ape", ".wv", ".tta"), 2e6),
-    ".opus": 3e5,
-    "audio": 8e5,
-    "f0": 90_000,
-    "notes": 3000,
-}
+from tercio.workflow.lengths import minutes_of
 
 
 def checked_settings(corpus: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -50,20 +45,45 @@ def survey(corpus: Path, results: Path, overrides: Mapping[str, Any]) -> Catalog
         settings, listed = checked_settings(corpus, overrides), scan(corpus)
         _add_side_tonics(corpus, listed.recordings)
     claim(corpus, results)
+    if not listed.recordings and (known := ids_in(results)):
+        raise InputError(
+            f"the corpus {corpus} holds no recording, but {results} has the work of {len(known)}; is its disk away? "
+            "Nothing was changed" + "".join(f"\nWarning: {text}" for text in fold(cautions))
+        )
+    cautions += filter(None, [unusable_tmpdir()])
     prints = Fingerprints(corpus, results / FINGERPRINTS / "corpus.json")
 
-    def entry(each: Recording, track: int | None = None) -> Entry:
-        digests = {role: prints.digest(name) for role, name in each.files.items()}
-        return Entry(each.name, each.path, each.files, digests, each.metadata, _minutes(corpus, each), track)
+    def digests_of(each: Recording) -> dict[str, str | None]:
+        return {role: prints.digest(name) for role, name in each.files.items()}
 
+    sources = {each.id: each for each in listed.recordings} | {f"query_{each.id}": each for each in listed.queries}
     with ThreadPoolExecutor(4) as pool:
-        entries = pool.map(entry, listed.recordings, repeat(chosen_track(settings)))
-        recordings = dict(zip((each.id for each in listed.recordings), entries))
-    queries = {f"query_{each.id}": entry(each) for each in listed.queries}
+        digests = dict(zip(sources, pool.map(digests_of, sources.values())))
+    melodies = {
+        id_: (corpus / each.files[role], role, digests[id_][role])
+        for id_, each in sources.items()
+        for role in [next(role for role in MELODY_ROLES if role in each.files)]
+    }
+    minutes, recordings, queries = minutes_of(melodies, results / FINGERPRINTS / "lengths.json"), {}, {}
+    for id_, each in sources.items():
+        entry = Entry(each.name, each.path, each.files, digests[id_], each.metadata, minutes[id_])
+        if id_.startswith("query_"):
+            queries[id_] = entry
+        else:
+            recordings[id_] = replace(entry, sound_track=chosen_track(settings))
     ratings = {group: [name, prints.digest(name)] for group, name in listed.ratings.items()}
     prints.save()
     remarks = list(filter(None, [listed.unused_remark()]))
-    return Catalogue(str(corpus), settings, recordings, queries, ratings, cautions, remarks)
+    return Catalogue(
+        str(corpus),
+        settings,
+        recordings,
+        queries,
+        ratings,
+        cautions,
+        remarks,
+        run=datetime.now().astimezone().isoformat(),
+    )
 
 
 def _add_side_tonics(corpus: Path, recordings: list[Recording]) -> None:
@@ -73,11 +93,3 @@ def _add_side_tonics(corpus: Path, recordings: list[Recording]) -> None:
                 each.metadata = each.metadata | {"tonic_hz": read_tonic(corpus / each.files["tonic"])}
             except (InputError, OSError) as error:
                 warn(Path(each.files["tonic"]), f"is not used ({error})")
-
-
-def _minutes(corpus: Path, recording: Recording) -> float:
-    """A guess from the size alone: no decoder runs in the process that holds the whole run together."""
-    role = next(role for role in ("f0", *MELODY_ROLES) if role in recording.files)
-    path = corpus / recording.files[role]
-    rate = _BYTES_PER_MINUTE.get(path.suffix.lower()) or _BYTES_PER_MINUTE.get(role, 1e9)
-    return min(path.stat().st_size / rate, 24 * 60) if path.is_file() else 0.0

@@ -6,6 +6,7 @@ from pathlib import Path
 from tercio.results.folder import OUR_FOLDERS
 from tercio.workflow import STAGES, SUMMARIES
 
+_NEED_ITEMS = set(STAGES[STAGES.index("items") :])
 _NEED_NOTES = {"phrases", "queries", "singers", "similarity"}
 _SUMMARY_FILES = {"tables/metrics.parquet": "metrics", "export/": "export", "report/index.html": "report"}
 
@@ -30,7 +31,8 @@ def named_stages(targets: Iterable[str]) -> set[str]:
 def covered_stages(named: set[str], built: Iterable[str]) -> list[str]:
     """Metrics, export and report take in the stages named with them and those built before; failing both, all."""
     stages = {*named, *built}
-    return _completed((stages if stages - set(SUMMARIES) else set(STAGES)) - {"export", "report"})
+    completed = _completed(stages if stages - set(SUMMARIES) else set(STAGES))
+    return [stage for stage in completed if stage not in ("export", "report")]
 
 
 def stages_to_build(named: set[str], covered: list[str]) -> list[str]:
@@ -38,5 +40,6 @@ def stages_to_build(named: set[str], covered: list[str]) -> list[str]:
 
 
 def _completed(stages: set[str]) -> list[str]:
-    stages = stages | {"pitch"} | ({"notes"} if stages & _NEED_NOTES else set())
+    stages = stages | {"pitch"} | ({"items"} if stages & _NEED_ITEMS else set())
+    stages |= {"notes"} if stages & _NEED_NOTES else set()
     return [stage for stage in STAGES if stage in stages]

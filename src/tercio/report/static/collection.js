@@ -7,24 +7,31 @@ const cell = (value) => (value === true ? "yes" : value === false ? "no" : value
 
 VIEWS.collection = () => {
   const all = collection.recordings, minutes = all.reduce((sum, row) => sum + (row.duration_s ?? 0), 0) / 60;
+  const lengthOf = ({ recording: name, duration_s }) => (items.path(name) ? wholeOf(name)[2] - wholeOf(name)[1] : duration_s ?? 0);
   const columns = [
     ["recording", (row) => row.recording, (row) => (row.duration_s === undefined ? row.recording : link(row.recording))],
-    ...distinct(all.flatMap(metadataOf)).map((key) => [key, (row) => cell(row[key])]),
-    ["length", (row) => row.duration_s ?? 0, (row) => row.duration_s !== undefined && clock(row.duration_s)],
+    ...distinct(items.numbered.flatMap(metadataOf)).map((key) => [key, (row) => cell(row[key])]),
+    ["length", lengthOf, (row) => row.duration_s !== undefined && clock(lengthOf(row))],
   ];
+  if (items.onTape.size) columns.splice(1, 0, ["items", (row) => items.onTape.get(row.recording)?.length ?? 1, (row) => items.onTape.get(row.recording)?.length]);
+  if (items.rows.some((row) => items.isCopy(row.recording))) columns.push(["copy of", (row) => items.named.get(row.recording)?.copy_of]);
   if (all.some((row) => row.form)) columns.push(["form", (row) => row.form, (row) => el("span", { class: "form" }, row.form)]);
   if (all.some((row) => row.status !== "ok")) columns.push(["status", (row) => words(row.status)]);
   if (all.some((row) => row.left_out)) columns.push(["left out", (row) => row.left_out]);
   const list = table(columns, all), plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  const texts = all.map((row) => plain(columns.map(([, value]) => (typeof value(row) === "string" ? value(row) : "")).join(" ")));
+  let texts;
+  const textsOf = (rows) => rows.map((row) => plain(columns.map(([, value]) => (typeof value(row) === "string" ? value(row) : "")).join(" ")));
   const search = el("input", { type: "search", placeholder: "Search names and metadata", "aria-label": "Search", size: 32, oninput() {
     const wanted = plain(search.value).split(/\s+/);
-    list.show(all.filter((_, index) => wanted.every((word) => texts[index].includes(word))));
+    texts ??= textsOf(items.numbered);
+    list.show((search.value.trim() ? items.numbered : all).filter((_, index) => wanted.every((word) => texts[index].includes(word))));
   } });
   const figures = [
     [all.length, "recordings"],
+    [items.onTape.size && items.rows.length, "items"],
+    [items.rows.filter((row) => items.isCopy(row.recording)).length, "copies"],
     minutes < 120 ? [Math.round(minutes), "minutes"] : [(minutes / 60).toFixed(1), "hours"],
-    ...["singer", "work", "style"].map((key) => [distinct(all.map((row) => row[key])).length, `${key}s`]),
+    ...["singer", "work", "style"].map((key) => [distinct(items.numbered.map((row) => row[key])).length, `${key}s`]),
   ];
   const cautions = [...collection.warnings, ...all.flatMap((row) => row.warnings?.split("\n") ?? [])];
   return [

@@ -2,9 +2,9 @@
 // Two performances or passages side by side.
 
 const DIFFERS_SEMITONES = 1, DIFFERS_FOR_S = 0.25, SAME_KEY_SEMITONES = 0.15;
-const wholeOf = (name) => [name, 0, byName.get(name).duration_s];
+const wholeOf = (name) => [name, items.named.get(name)?.start_s ?? 0, items.named.get(name)?.end_s ?? byName.get(name).duration_s];
 const comparison = (...places) => `#/compare/${places.flatMap(([name, start, end]) => [byName.get(name).id, start.toFixed(2), end.toFixed(2)]).join("/")}`;
-const describePlace = ([name, start, end]) => `${name}, ${clock(start, 1)} to ${clock(end, 1)}`;
+const describePlace = ([name, start, end]) => `${items.at(name, start, end)}, ${clock(start, 1)} to ${clock(end, 1)}`;
 
 /** The first such button that is pressed holds its place, on any page, and the second opens the comparison. */
 const compareButton = (() => {
@@ -81,6 +81,7 @@ function comparisonPlot(passages, aligned) {
 }
 
 function placePicker(letter, [name, start, end] = []) {
+  name &&= items.at(name, start, end);
   const recording = el("input", { list: "names", value: name, required: "", size: 30, "aria-label": `Recording ${letter}`, onchange() {
     [from.value, to.value] = ["", ""];
     recording.setCustomValidity(byName.get(recording.value)?.duration_s ? "" : "Choose a recording of this report.");
@@ -88,7 +89,7 @@ function placePicker(letter, [name, start, end] = []) {
   const [from, to] = [[start, "from"], [end, "to"]].map(([value, word]) => secondsInput(`${letter} ${word}, in seconds`, value, word));
   const node = el("div", { class: "tools" }, el("b", {}, swatch(colour(letter === "B" ? 1 : 0)), letter), recording, from, to,
     name && [el("a", { href: address(name, start, end) }, "Open"), el("span", { class: "soft" }, credit(name))]);
-  return { node, place: () => [recording.value, Number(from.value), Number(to.value) || byName.get(recording.value).duration_s] };
+  return { node, place: () => [recording.value, Number(from.value || wholeOf(recording.value)[1]), Number(to.value) || wholeOf(recording.value)[2]] };
 }
 
 VIEWS.compare = async (...parts) => {
@@ -101,7 +102,7 @@ VIEWS.compare = async (...parts) => {
     event.preventDefault();
     location.hash = comparison(...pickers.map((picker) => picker.place()));
   } }, pickers.map((picker) => picker.node), el("div", { class: "tools" }, el("button", {}, "Compare")),
-  el("datalist", { id: "names" }, collection.recordings.filter((row) => row.duration_s).map((row) => el("option", { value: row.recording }))));
+  el("datalist", { id: "names" }, items.numbered.filter((row) => row.duration_s).map((row) => el("option", { value: row.recording }))));
   let content = note("Choose two recordings, or press ⇄ beside any two passages on the other pages.");
   if (places.every(Boolean)) {
     const passages = await Promise.all(places.map((place) => passageOf(...place))), aligned = align(...passages, 1500);

@@ -7,7 +7,8 @@ const MOST_FINDINGS = 5;
 function concernWith(row) {
   const doubt = row.sounds_like && `catalogued as ${row.work}, but sounds like ${row.sounds_like}`;
   const leftOut = row.left_out && `mostly left out: ${row.left_out}`;
-  return row.error ?? leftOut ?? (row.status === "no_singing" ? "no singing was found" : doubt ?? row.warnings?.split("\n")[0]);
+  const own = row.error ?? leftOut ?? (row.status === "no_singing" ? "no singing was found" : doubt ?? row.warnings?.split("\n")[0]);
+  return [...items.concerns(row.recording), own].filter(Boolean).join("; ");
 }
 
 function findings() {
@@ -18,7 +19,7 @@ function findings() {
     el("a", { href: `#/tunes/${each.tune}` }, each.work ?? `Tune ${each.tune}`), `, ${counted(each.performances, "performance")}${singers(each.singers)}`));
   const motif = (each) => el("li", {}, player.button(each.recording, each.start_s, each.end_s, { text: "▶" }), el("span", {},
     el("a", { href: `#/motifs/${each.motif}` }, motifTitle(each.motif)),
-    `, sung ${counted(each.occurrences, "time")} in ${counted(each.recordings, "recording")}${singers(each.singers)}`));
+    `, sung ${counted(each.occurrences, "time")} in ${items.spread(each)}${singers(each.singers)}`));
   const concerns = collection.recordings.filter(concernWith).sort((a, b) => Boolean(b.error) - Boolean(a.error));
   const attention = el("ul", { class: "findings" }), more = pager(attention, MOST_FINDINGS, (row) =>
     el("li", {}, el("span", {}, row.duration_s === undefined ? row.recording : link(row.recording), `: ${concernWith(row)}`)));

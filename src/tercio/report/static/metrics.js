@@ -2,6 +2,7 @@
 // The scores, and what each means.
 
 const TASKS = {
+  items: ["Items", "How well the items agree with the marked ones. One is found if it shares 70% of their joint time."],
   phrases: ["Repeated phrases", "How well the phrases and their letters agree with those that were marked."],
   structure: ["Levels of structure", "Each level, such as the phrase or the stanza, against the marked phrases."],
   motifs: ["Motifs", "How well the families agree with the marked motifs."],
@@ -28,6 +29,7 @@ const TASKS = {
 
 // The first pattern that fits a figure's name explains it. Precision, recall and F of one thing share a line.
 const FIGURES = [
+  [/^(precision|recall|f)$/, "Found items against marked ones."],
   [/^establishment/, "Whether each marked pattern was found at least once."],
   [/^occurrence/, "Of the patterns that were found, how many of their repeats were."],
   [/^strict/, "As occurrence, but a pattern that was missed counts as zero."],

@@ -56,10 +56,10 @@ const secondsInput = (label, value, placeholder) =>
   el("input", { type: "number", min: 0, step: "any", class: "seconds", value: value?.toFixed(1), placeholder, "aria-label": label });
 const shorten = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const extent = (values) => values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
-const address = (name, start, end) => `#/recording/${byName.get(name).id}${start === undefined ? "" : `/${start}/${end}`}`;
-const link = (name, start, end) => el("a", { href: address(name, start, end) }, name);
+const address = (name, start, end) => `#/recording/${byName.get(name).id}${start === undefined ? items.path(name) : `/${start}/${end}`}`;
+const link = (name, start, end) => el("a", { href: address(name, start, end) }, items.at(name, start, end));
 /** Who sings what, as far as the catalogue says. */
-const credit = (name) => [byName.get(name).singer, byName.get(name).work].filter(Boolean).join(" · ");
+const credit = (name) => [byName.get(name).title, byName.get(name).singer, byName.get(name).work, items.copyMark(name)].filter(Boolean).join(" · ");
 const swatch = (fill) => el("span", { class: "swatch", style: `background:${fill}` });
 
 function choice(label, options, onchange) {

@@ -25,10 +25,11 @@ function alignmentPlot(query, hit) {
 function hitCards(query) {
   const card = (hit) => {
     const place = [hit.recording, hit.start_s, hit.end_s];
+    const item = byName.has(hit.item) ? hit.item : hit.recording;
     const shift = `${hit.transposition >= 0 ? "+" : "−"}${Math.abs(hit.transposition).toFixed(1)} semitones`;
     return el("article", { class: "card" },
-      el("h3", {}, `${hit.rank}. `, link(...place)),
-      note(player.button(...place), " ", compareButton(() => place), ` score ${hit.score.toFixed(2)} · ${shift}`, el("br"), credit(hit.recording)),
+      el("h3", {}, `${hit.rank}. `, link(item, hit.start_s, hit.end_s)),
+      note(player.button(...place), " ", compareButton(() => place), ` score ${hit.score.toFixed(2)} · ${shift}`, el("br"), credit(item)),
       alignmentPlot(query, hit));
   };
   return [

@@ -18,6 +18,7 @@ VIEWS.rating = async (id, number = "0") => {
   const verdict = (place) => judgeControls("match", place, judgements.ofPlace("match", place, seed), { seed, subject: describePlace(place), hasName: false });
   return [
     heading,
+    judgements.problems(),
     note("Accept a match if it is the same melodic idea as the seed. These are the best ten under each of four ways of ranking, in no order of merit. ",
       "After the next run, the Metrics page says which way agrees best with your ear."),
     el("div", { class: "tools" }, picker, player.button(...seed, { text: "▶ The seed" })),

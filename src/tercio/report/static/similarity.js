@@ -56,7 +56,7 @@ function heatMap(names, order, measures) {
 VIEWS.similarity = async () => {
   const { names, joins, measures, closest } = await load("similarity");
   if (closest) {
-    const side = (key) => ["recording", (row) => row[key], (row) => [link(row[key]), " ", el("span", { class: "soft" }, credit(row[key]))]];
+    const side = (key) => [items.noun, (row) => row[key], (row) => [link(row[key]), " ", el("span", { class: "soft" }, credit(row[key]))]];
     const compare = ["", () => "", (row) => el("a", { href: comparison(wholeOf(row.recording_a), wholeOf(row.recording_b)) }, "compare")];
     return [el("h1", {}, "Similarity"), note("The collection is too large for a tree. These are its closest pairs."),
       table([side("recording_a"), side("recording_b"), ["melodic distance", (row) => row.distance, (row) => row.distance.toFixed(3)], compare], closest)];

@@ -22,7 +22,8 @@ function vibratoPlot(points) {
 }
 
 function confusionMatrix(predictions) {
-  const known = predictions.filter((row) => row.singer), singers = distinct(known.map((row) => row.singer)).sort();
+  const oncePerTake = new Map(predictions.filter((row) => row.singer).reverse().map((row) => [items.takeOf(row.recording), row]));
+  const known = [...oncePerTake.values()], singers = distinct(known.map((row) => row.singer)).sort();
   const line = (singer) => {
     const own = known.filter((row) => row.singer === singer);
     return el("tr", {}, el("th", { scope: "row", title: singer }, shorten(singer, 18)), singers.map((guess) => {
@@ -43,14 +44,14 @@ const percent = (share) => `${Math.round(100 * share)}%`;
 
 function trustCard(predictions, { folds_by: foldsBy, trust, cautions }) {
   const tests = predictions.filter((row) => row.in_accuracy), right = tests.filter((row) => row.predicted === row.singer);
-  const folds = Object.entries(foldsBy).map(([by, count]) => `${KEPT_APART[by]} (${counted(count, "recording")})`);
+  const folds = Object.entries(foldsBy).map(([by, count]) => `${KEPT_APART[by]} (${counted(count, items.noun)})`);
   return el("div", { class: "card" },
     tests.length > 0 && [
       el("p", {}, el("strong", {}, `Accuracy ${(right.length / tests.length).toFixed(2)}`),
-        `: ${right.length} of ${counted(tests.length, "catalogued recording")}. Each was predicted without ${folds.join("; or ")}.`),
+        `: ${right.length} of ${counted(tests.length, `catalogued ${items.noun}`)}. Each was predicted without ${folds.join("; or ")}.`),
       el("p", {}, `${percent(trust.named)} of them were named without doubt`,
         trust.named > 0 && `, and ${percent(trust.accuracy_when_named)} of those rightly`, ". ",
-        "strangers_let_in" in trust && `When a singer was left out altogether, ${percent(trust.strangers_let_in)} of their recordings passed for someone known.`)],
+        "strangers_let_in" in trust && `When a singer was left out altogether, ${percent(trust.strangers_let_in)} of their ${items.noun}s passed for someone known.`)],
     cautions.map((caution) => el("p", {}, el("strong", {}, "Warning. "), caution)));
 }
 
@@ -59,15 +60,15 @@ function predictionTable(predictions) {
   const answer = (row) => (row.none_of_these ? `none of these (nearest: ${row.predicted})` : row.predicted);
   const urgency = (row) => (!remark(row) ? 0 : row.doubtful ? 1 : 2);
   return table([
-    ["recording", (row) => row.recording, (row) => link(row.recording)], ["catalogued", (row) => row.singer], ["session", (row) => row.session],
+    [items.noun, (row) => row.recording, (row) => [link(row.recording), " ", softly(items.copyMark(row.recording))]], ["catalogued", (row) => row.singer], ["session", (row) => row.session],
     ["predicted", answer], ["probability", (row) => row.probability, (row) => (row.none_of_these ? "" : row.probability.toFixed(2))], ["remark", remark],
   ], [...predictions].sort((a, b) => urgency(b) - urgency(a)));
 }
 
 function voiceTable(voices) {
-  const recording = (title, key) => [title, (row) => row[key], (row) => row[key] && link(row[key])];
+  const recording = (title, key) => [title, (row) => row[key], (row) => row[key] && [link(row[key]), " ", softly(items.copyMark(row[key]))]];
   return table([
-    ["voice", (row) => row.voice ?? Infinity, (row) => row.voice ?? "alone"], recording("recording", "recording"),
+    ["voice", (row) => row.voice ?? Infinity, (row) => row.voice ?? "alone"], recording(items.noun, "recording"),
     ["catalogued", (row) => byName.get(row.recording).singer],
     recording("nearest", "nearest"), recording("second", "second_nearest"), recording("third", "third_nearest"),
   ], [...voices].sort((a, b) => (a.voice ?? voices.length) - (b.voice ?? voices.length)));
@@ -79,9 +80,9 @@ VIEWS.singers = async () => {
     el("h1", {}, "Singers"),
     predictions.length > 0 && trustCard(predictions, facts),
     el("div", { class: "halves" },
-      vibrato.length > 0 && el("section", {}, el("h2", {}, "Vibrato"), note("A mark for each recording."), vibratoPlot(vibrato)),
+      vibrato.length > 0 && el("section", {}, el("h2", {}, "Vibrato"), note(`A mark for each ${items.noun}.`), vibratoPlot(vibrato)),
       predictions.length > 0 && el("section", {}, el("h2", {}, "Who is taken for whom"),
-        note("Catalogued singers down the side; along the top, the nearest singer when the recording was held out."), confusionMatrix(predictions))),
+        note(`Catalogued singers down the side; along the top, the nearest singer when the ${items.noun} was held out.`), confusionMatrix(predictions))),
     el("h2", {}, "Predictions"),
     predictions.length === 0 ? note("Name at least two singers in metadata.csv, each with two or more recordings, to have the rest identified.") : [
       note("A probability supposes that the singer is one of those catalogued. Listen before you copy a name."), predictionTable(predictions)],

@@ -26,6 +26,7 @@ async function route() {
 Promise.all([load("collection"), judgements.load()]).then(([data]) => {
   collection = data;
   byName = new Map(data.recordings.map((row) => [row.recording, row]));
+  items.load();
   addEventListener("hashchange", route);
   route();
 });

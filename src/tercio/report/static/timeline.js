@@ -2,6 +2,7 @@
 // A recording's pitch, notes and labelled spans on a canvas that zooms and pans.
 
 const LAYER_TITLES = {
+  items: "items", doubtful_cuts: "cuts in doubt", reference_items: "items, ref.",
   activity: "heard", sung: "sung", reference_vocal: "sung, ref.",
   sections: "sections", stanzas: "stanzas", phrases: "phrases", parts: "parts", reference_phrases: "phrases, ref.",
   chroma_patterns: "chroma", motifs: "motifs", reference_motifs: "motifs, ref.",
@@ -36,7 +37,7 @@ function timeline(recording, data, marked, onselect) {
   const { boxes, titles, bottom } = layOut(data.layers, PLOT + 28);
   const canvas = el("canvas", { tabindex: 0, role: "img", style: `height:${bottom}px`, "aria-label": "Timeline. Space plays, arrows move, plus and minus zoom, square brackets select." });
   const slider = el("input", { type: "range", min: 0, step: "any", "aria-label": "Position", style: "flex:1;padding:0", oninput: () => view(Number(slider.value), span) });
-  const sung = Int16Array.from(data.cents.filter(Boolean)).sort(), pen = canvas.getContext("2d");
+  const sung = Int16Array.from(data.fitted_cents.filter(Boolean)).sort(), pen = canvas.getContext("2d");
   const [low, high] = [0.003, 0.997].map((share, side) => (sung[Math.floor(share * sung.length)] ?? 6000) / 100 + (side ? 2 : -2));
   let from = 0, span = 0, playhead = null, drag = null;
   const width = () => Math.max(canvas.clientWidth - LEFT, 1), x = (time) => LEFT + ((time - from) / span) * width();
@@ -177,7 +178,7 @@ function timeline(recording, data, marked, onselect) {
   };
   canvas.onkeydown = (event) => keys[event.key] && !event.ctrlKey && (event.preventDefault(), keys[event.key]());
   new ResizeObserver(() => canvas.isConnected && draw()).observe(canvas);
-  marked ? view(marked[0] - 6, marked[1] - marked[0] + 12) : view(data.layers.sung?.[0][0] - 2 || 0, innerWidth < 700 ? 15 : 60);
+  marked ? view(marked[0] - 6, marked[1] - marked[0] + 12) : view(data.layers.sung?.[0][0] - 2 || 0, data.layers.items ? 600 : innerWidth < 700 ? 15 : 60);
 
   if (marked) select(...marked);
 

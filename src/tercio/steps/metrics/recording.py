@@ -8,11 +8,13 @@ import numpy as np
 
 from tercio.melody import Notes, Span
 from tercio.metrics import melody_scores, note_scores, pattern_scores, vocal_scores
+from tercio.metrics.items import item_scores
 from tercio.phrases.experiments import Song, phrase_scores, with_reference_boundaries
 from tercio.results.tables import from_rows, read_facts, read_table, write_table
-from tercio.settings.sections import ChromaSettings, MetricsSettings, PhrasesSettings, PitchSettings
-from tercio.steps import Input, Item, Output
-from tercio.steps.phrases import structure_by
+from tercio.settings.sections import ChromaSettings, ItemsSettings, MetricsSettings, PhrasesSettings, PitchSettings
+from tercio.steps import Input, Output, Source
+from tercio.steps.items.stretches import UNCUT, Stretch, load_stretches
+from tercio.steps.phrases import levels_of
 from tercio.steps.references import load_reference
 from tercio.steps.stored import load_f0_hz, load_loudness_db, load_notes, load_spans, spans_by_kind
 
@@ -20,9 +22,10 @@ Scored = Iterator[tuple[str, str, dict[str, float]]]  # task, method, and values
 
 
 def score(
-    recording: Item,
+    recording: Source,
     pitch: Input,
     segments: Input,
+    cutting: Input,
     notes: Input | None,
     phrases: Input | None,
     structure: Input | None,
@@ -30,17 +33,19 @@ def score(
     patterns: Input | None,
     settings: MetricsSettings,
     pitch_settings: PitchSettings,
+    items_settings: ItemsSettings,
     phrases_settings: PhrasesSettings,
     chroma_settings: ChromaSettings,
     scores: Output,
 ) -> None:
     """A table is None where its stage is not covered."""
     recording = recording._replace(duration_s=read_facts(pitch)["duration_s"])
-    scored = [_melody(recording, pitch, segments, pitch_settings)]
+    stretches = load_stretches(cutting)
+    scored = [_melody(recording, pitch, segments, pitch_settings), _items(recording, stretches, items_settings)]
     if notes:
         scored.append(_notes(recording, notes))
     if notes and phrases and structure:
-        scored.append(_phrases(recording, notes, phrases, structure, phrases_settings, settings))
+        scored.append(_phrases(recording, stretches, notes, phrases, structure, phrases_settings, settings))
     if chroma and patterns:
         scored.append(_chroma(recording, chroma, patterns, pitch_settings))
         if "chroma_sweep" in settings.experiments:
@@ -49,7 +54,7 @@ def score(
     write_table(scores, from_rows("metrics", rows))
 
 
-def _melody(recording: Item, pitch: Path, segments: Path, settings: PitchSettings) -> Scored:
+def _melody(recording: Source, pitch: Path, segments: Path, settings: PitchSettings) -> Scored:
     if (f0_hz := load_reference(recording, "f0")) is not None:
         is_tracked = "audio" in recording.files and "f0" not in recording.files
         yield "melody", settings.method if is_tracked else "given", melody_scores(f0_hz, load_f0_hz(pitch))
@@ -61,7 +66,13 @@ def _melody(recording: Item, pitch: Path, segments: Path, settings: PitchSetting
         )
 
 
-def _notes(recording: Item, notes: Path) -> Scored:
+def _items(recording: Source, stretches: list[Stretch], settings: ItemsSettings) -> Scored:
+    if (marked := load_reference(recording, "items")) is not None:
+        method = settings.cut if stretches[0].source in ("found", UNCUT) else "given"
+        yield "items", method, item_scores(marked, [Span(each.start_s, each.end_s) for each in stretches])
+
+
+def _notes(recording: Source, notes: Path) -> Scored:
     if (marked := load_reference(recording, "notes")) is not None:
         for tolerance_s in (0.05, 0.15):
             values = note_scores(marked, load_notes(notes), onset_tolerance_s=tolerance_s)
@@ -69,13 +80,21 @@ def _notes(recording: Item, notes: Path) -> Scored:
 
 
 def _phrases(
-    recording: Item, notes: Path, phrases: Path, structure: Path, settings: PhrasesSettings, metrics: MetricsSettings
+    recording: Source,
+    stretches: list[Stretch],
+    notes: Path,
+    phrases: Path,
+    structure: Path,
+    settings: PhrasesSettings,
+    metrics: MetricsSettings,
 ) -> Scored:
     if (marked := load_reference(recording, "phrases")) is None:
         return
 
     def phrases_by(melody: Notes, loudness_db: np.ndarray | None, **changes: str) -> list[Span]:
-        return structure_by(melody, loudness_db, settings.model_copy(update=changes)).get("phrase", [])
+        variant = settings.model_copy(update=changes)
+        by_item = (levels_of(each, len(stretches), melody, loudness_db, variant) for each in stretches)
+        return [span for levels in by_item for span in levels.get("phrase", [])]
 
     sung = load_notes(notes)
     yield "phrases", settings.method, phrase_scores(marked, load_spans(phrases))
@@ -98,7 +117,7 @@ def _phrases(
                 yield "glass_ceiling", f"{name}, reference boundaries", phrase_scores(marked, found)
 
 
-def _chroma(recording: Item, chroma: Path, patterns: Path, pitch_settings: PitchSettings) -> Scored:
+def _chroma(recording: Source, chroma: Path, patterns: Path, pitch_settings: PitchSettings) -> Scored:
     from tercio.chroma import CHROMA_HOP_S
 
     sung = load_reference(recording, "vocal")
@@ -109,7 +128,7 @@ def _chroma(recording: Item, chroma: Path, patterns: Path, pitch_settings: Pitch
         yield "phrases", "kroher2015", phrase_scores(marked, load_spans(patterns))
 
 
-def _chroma_sweep(recording: Item, chroma: Path, patterns: Path, settings: ChromaSettings) -> Scored:
+def _chroma_sweep(recording: Source, chroma: Path, patterns: Path, settings: ChromaSettings) -> Scored:
     from tercio.chroma import cluster_pairs, matching_pairs, pairs_to_keep
 
     if (marked := load_reference(recording, "phrases")) is None:

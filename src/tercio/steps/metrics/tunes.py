@@ -17,7 +17,7 @@ _SAME_PITCH_SEMITONES = 0.5
 def other_singers(pairs: pd.DataFrame, measure: str, works: dict[str, str], singers: dict[str, str]) -> Scored:
     """Average precision for the same work. A singer's own other performances of it are left out of the ranking."""
     renditions, own_renditions = Counter(works.values()), Counter((works[n], singers.get(n, n)) for n in works)
-    for name, ranked in pairs.sort_values("distance", kind="stable").groupby("recording_a")["recording_b"]:
+    for name, ranked in pairs.sort_values("distance", kind="stable").groupby("item_a")["item_b"]:
         own = works.get(name, ""), singers.get(name, name)
         if name in works and (wanted := renditions[works[name]] - own_renditions[own]):
             others = [other for other in ranked.tolist() if (works.get(other), singers.get(other, other)) != own]

@@ -1,4 +1,4 @@
-"""The recordings that are searched, numbered in the order of their contours."""
+"""The items that are searched, numbered in the order of their contours."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
@@ -12,7 +12,7 @@ from tercio.motifs.matches import MATCH, Seed, Tile, plan_tiles, query_forms
 from tercio.results.arrays import Arrays, Rows
 from tercio.results.files import key_of
 from tercio.settings.sections import MotifsSettings
-from tercio.steps import Item
+from tercio.steps import Source
 from tercio.steps.motifs.seeds import windowing_of
 from tercio.steps.motifs.transposition import Transposer, tonic_cents
 
@@ -20,12 +20,12 @@ MATCH_FIELDS = MATCH.names or ()
 
 
 class Collection:
-    def __init__(self, recordings: list[Item], contours: Path, settings: MotifsSettings) -> None:
+    def __init__(self, recordings: list[Source], contours: Path, settings: MotifsSettings) -> None:
         self.settings, self.windowing = settings, windowing_of(settings)
         self._stored = stored = Rows(contours)
-        self.ids, items = list(stored.facts), {each.id: each for each in recordings}
-        self.tonics_cents = [tonic_cents(items[id_], facts, settings) for id_, facts in stored.facts.items()]
-        # Each changes with anything that could change the matches in its recording.
+        self.ids, sources = list(stored.facts), {each.id: each for each in recordings}
+        self.tonics_cents = [tonic_cents(sources[facts["owner"]], facts, settings) for facts in stored.facts.values()]
+        # Each changes with anything that could change the matches in its item.
         self.versions = [
             key_of(id_, stored.facts[id_]["digest"], tonic) for id_, tonic in zip(self.ids, self.tonics_cents)
         ]

@@ -1,7 +1,7 @@
 """The exact search.
 
-What was found is kept, with a pointer to the list of recordings that were searched. When the collection changes, only
-new recordings are searched, and only seeds that lost a match start again.
+What was found is kept, with a pointer to the list of items that were searched. When the collection changes, only
+new items are searched, and only seeds that lost a match start again.
 """
 
 from collections import Counter, defaultdict
@@ -18,12 +18,12 @@ from tercio.results.files import key_of, read_json, write_json
 from tercio.steps.motifs.collection import MATCH_FIELDS, Collection, as_matches
 from tercio.steps.shards import SEARCHED, earlier_path, earlier_work
 
-_RECORDINGS_TOGETHER = 40  # building a tile costs as much as searching it for several recordings' seeds
+_ITEMS_TOGETHER = 40  # building a tile costs as much as searching it for several items' seeds
 
 
 @dataclass
 class _Progress:
-    """One recording's seeds, and for each its matches so far, or None where it must start again."""
+    """One item's seeds, and for each its matches so far, or None where it must start again."""
 
     basis: str
     seeds: list[Seed]
@@ -33,7 +33,7 @@ class _Progress:
 
 
 class ExactSearch:
-    """Shared by the recordings of one job."""
+    """Shared by the items of one job."""
 
     def __init__(self, collection: Collection, part: str, threads: int) -> None:
         self._collection, self._threads = collection, threads
@@ -44,8 +44,8 @@ class ExactSearch:
     def finish(self, numbers: list[int], basis: str, afresh: bool) -> Iterator[tuple[str, Row]]:
         collection = self._collection
         write_json(SEARCHED / self._list, {"versions": collection.versions})
-        for first in range(0, len(numbers), _RECORDINGS_TOGETHER):
-            owners = numbers[first : first + _RECORDINGS_TOGETHER]
+        for first in range(0, len(numbers), _ITEMS_TOGETHER):
+            owners = numbers[first : first + _ITEMS_TOGETHER]
             group = [self._earlier_work(own, key_of(basis, collection.versions[own]), afresh) for own in owners]
             self._carry_on(group)
             for own, progress, arrays in zip(owners, group, self._refined(group)):
@@ -55,7 +55,7 @@ class ExactSearch:
                 yield collection.ids[own], Row(arrays, facts | {"windowing": collection.windowing})
 
     def _numbers_today(self, name: str) -> np.ndarray:
-        """Of the recordings in an older list, and -1 for any that has changed or gone. Empty if the list is lost."""
+        """Of the items in an older list, and -1 for any that has changed or gone. Empty if the list is lost."""
         versions = read_json(SEARCHED / name).get("versions", [])
         is_whole = name.startswith(key_of(versions))
         return np.array([self._numbers.get(version, -1) for version in versions] if is_whole else [])
@@ -105,7 +105,7 @@ class ExactSearch:
             each.found[row] = found
 
     def _refined(self, group: list[_Progress]) -> list[Arrays]:
-        """Each recording's matches with their times and second distances. Each target is read once for them all."""
+        """Each item's matches with their times and second distances. Each target is read once for them all."""
         found = [each for progress in group for each in progress.found if each is not None]
         forms = np.array([seed.forms for progress in group for seed in progress.seeds])
         matches = np.concatenate([np.zeros(0, MATCH), *found])

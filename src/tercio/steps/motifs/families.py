@@ -10,6 +10,7 @@ import pyarrow as pa
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from tercio.formats.spelling import singers_in
 from tercio.motifs.families import distinctiveness, linked_units
 from tercio.motifs.grouping import cluster
 from tercio.motifs.links import LINK, is_sure
@@ -17,16 +18,18 @@ from tercio.results.arrays import Row, Rows, save_rows
 from tercio.results.folder import in_shard
 from tercio.results.tables import Facts, from_columns, from_rows, write_parts, write_table
 from tercio.schemas import SCHEMAS
-from tercio.steps import Input, Inputs, Item, Outcome, Output
+from tercio.steps import Input, Inputs, Outcome, Output, Source
+from tercio.steps.items.roster import Item, Takes, load_items
 from tercio.steps.motifs.seeds import load_course
 from tercio.steps.shards import open_shards, remove_other_shards
 
 _CATEGORIES = ("style", "work", "singer")
+_COPY_SLACK_S = 0.25  # a motif may stand out so far from the span that a copy holds
 _ROWS_AT_ONCE = 1 << 18
 
 
 def cluster_shard(contours: Input, links: Inputs, part: str, families: Output) -> None:
-    """No family crosses between sets of recordings that no link joins, so each such set is clustered by itself."""
+    """No family crosses between sets of items that no link joins, so each such set is clustered by itself."""
     ids, stored = list(Rows(contours).facts), open_shards(links, tidy=False)
     facts = [stored[id_].facts[id_] for id_ in ids]
     chances = np.array([each["chance"] for each in facts])
@@ -49,7 +52,7 @@ def cluster_shard(contours: Input, links: Inputs, part: str, families: Output) -
 
 
 def _joined_sets(facts: list[Facts], chances: np.ndarray) -> list[list[int]]:
-    """The recordings, by their numbers, in the sets that sure links join."""
+    """The items, by their numbers, in the sets that sure links join."""
     graph = sparse.lil_array((len(facts), len(facts)), dtype=bool)
     for own, each in enumerate(facts):
         partners = np.array(each["partners"], dtype=int)
@@ -61,11 +64,18 @@ def _joined_sets(facts: list[Facts], chances: np.ndarray) -> list[list[int]]:
 
 
 def tabulate(
-    recordings: list[Item], contours: Input, shards: Inputs, links: Inputs, motifs: Output, families: Output
+    recordings: list[Source],
+    roster: Input,
+    contours: Input,
+    shards: Inputs,
+    links: Inputs,
+    motifs: Output,
+    families: Output,
 ) -> Outcome:
     remove_other_shards(links)
     lines, stored = Rows(contours), open_shards(shards)
-    items = [each for each in recordings if each.id in lines.facts]
+    everything = load_items(recordings, roster)
+    items, takes = [item for item in everything if item.id in lines.facts], Takes(everything)
     found = [stored[id_].arrays(id_) for id_ in lines.facts if id_ in stored]
     places = np.concatenate([np.zeros((0, 3)), *(each["places"] for each in found)])
     sizes = np.concatenate([np.zeros(0, int), *(each["sizes"] for each in found)])
@@ -73,46 +83,87 @@ def tabulate(
     firsts, ranking = np.cumsum(sizes) - sizes, np.argsort(-interest, kind="stable")
     write_parts(motifs, SCHEMAS["motifs"], _occurrences(items, lines, places, sizes, np.argsort(ranking) + 1))
 
-    everyone = {name: Counter(filter(None, (item.metadata.get(name) for item in items))) for name in _CATEGORIES}
+    values = [{name: _values(takes.cell(item, name), name) for name in _CATEGORIES} for item in items]
+    counted = [own for own, item in zip(values, items) if not item.origin]
+    everyone = {name: Counter(value for own in counted for value in own[name]) for name in _CATEGORIES}
     summaries = [
-        (motif, *_summary(places[firsts[family] :][: sizes[family]], interest[family], items, everyone))
+        (motif, *_summary(places[firsts[family] :][: sizes[family]], interest[family], items, values, everyone))
         for motif, family in enumerate(ranking, 1)
     ]
     write_table(families, ranked := from_rows("motif_families", summaries))
-    widest = max(ranked["recordings"].to_pylist(), default=0)
-    spread = f"; the most widely sung is in {widest} recordings" if widest > 1 else ""
+    widest, noun = (
+        max(ranked["items"].to_pylist(), default=0),
+        "items" if len(everything) > len(recordings) else "recordings",
+    )
+    spread = f"; the most widely sung is in {widest} {noun}" if widest > 1 else ""
     return Outcome(remarks=[f"Motifs: {len(summaries):,} found{spread}."])
+
+
+def _values(cell: str | None, category: str) -> list[str]:
+    return singers_in(cell) if category == "singer" else [cell] if cell else []
+
+
+def _by_item(places: np.ndarray, count: int) -> list[np.ndarray]:
+    """The rows of each item's places."""
+    order = np.argsort(places[:, 0], kind="stable")
+    return np.split(order, np.searchsorted(places[order, 0], range(1, count)))
+
+
+def _in_copies(items: list[Item], places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of the places that a copy holds too, and where it holds them."""
+    rows_of = dict(zip((item.id for item in items), _by_item(places, len(items))))
+    rows, copied = [np.zeros(0, dtype=int)], [np.zeros((0, 3))]
+    for number, item in enumerate(items):
+        if item.origin and item.origin.id in rows_of:
+            theirs, (start_s, end_s) = rows_of[item.origin.id], item.origin.span_s
+            is_held = (places[theirs, 1] > start_s - _COPY_SLACK_S) & (places[theirs, 2] < end_s + _COPY_SLACK_S)
+            spans_s = np.interp(places[theirs[is_held], 1:], item.origin.span_s, item.origin.own_span_s).round(3)
+            rows.append(theirs[is_held])
+            copied.append(np.column_stack([np.full(len(spans_s), number), spans_s]))
+    return np.concatenate(rows), np.concatenate(copied)
 
 
 def _occurrences(
     items: list[Item], lines: Rows, places: np.ndarray, sizes: np.ndarray, numbers: np.ndarray
 ) -> Iterator[pa.Table]:
-    recording, centres = places[:, 0].astype(int), np.zeros(len(places))
-    by_recording = np.argsort(recording, kind="stable")
-    firsts = np.searchsorted(recording[by_recording], range(1, len(items)))
-    for item, rows in zip(items, np.split(by_recording, firsts)):
+    counted, (repeated, copied) = len(places), _in_copies(items, places)
+    family = np.repeat(np.arange(len(sizes)), sizes)
+    places, family = np.concatenate([places, copied]), np.concatenate([family, family[repeated]])
+    entry, centres = places[:, 0].astype(int), np.zeros(len(places))
+    for item, rows in zip(items, _by_item(places, len(items))):
         centres[rows] = load_course(lines, item.id).centres(places[rows, 1:])
-    motif, head = np.repeat(numbers, sizes), np.repeat(np.cumsum(sizes) - sizes, sizes)
-    order, names = np.lexsort((places[:, 1], recording, motif)), pa.array([item.name for item in items], pa.string())
+    motif, head = numbers[family], (np.cumsum(sizes) - sizes)[family]
+    names = pa.array([item.name for item in items], pa.string())
+    recordings = pa.array([item.recording.name for item in items], pa.string())
+    order = np.lexsort((places[:, 1], entry, motif))
     for rows in np.array_split(order, len(order) // _ROWS_AT_ONCE + 1):
         columns = {
             "motif": motif[rows],
-            "recording": names.take(recording[rows]),
+            "recording": recordings.take(entry[rows]),
             "start_s": places[rows, 1],
             "end_s": places[rows, 2],
             "transposition_cents": np.rint(100 * (centres[rows] - centres[head[rows]])).astype(int),
             "is_representative": rows == head[rows],
+            "item": names.take(entry[rows]),
+            "is_copy": rows >= counted,
         }
         yield from_columns("motifs", columns)
 
 
-def _summary(places: np.ndarray, interest: float, items: list[Item], everyone: dict[str, Counter[str]]) -> list[Any]:
+def _summary(
+    places: np.ndarray,
+    interest: float,
+    items: list[Item],
+    values: list[dict[str, list[str]]],
+    everyone: dict[str, Counter[str]],
+) -> list[Any]:
     rows = places.tolist()
-    members = [items[int(number)] for number in sorted({row[0] for row in rows})]
-    values = {name: [item.metadata[name] for item in members if item.metadata.get(name)] for name in _CATEGORIES}
-    number, start_s, end_s = rows[0]
+    members = sorted({int(row[0]) for row in rows})
+    ours = {name: [value for member in members for value in values[member][name]] for name in _CATEGORIES}
+    (number, start_s, end_s), recordings = rows[0], {items[member].recording.id for member in members}
     return [
-        *(items[int(number)].name, start_s, end_s, round(median(row[2] - row[1] for row in rows), 3)),
-        *(len(rows), len(members), len(set(values["singer"])), float(interest)),
-        *(part for name in _CATEGORIES for part in distinctiveness(values[name], everyone[name])),
+        *(items[int(number)].recording.name, start_s, end_s, round(median(row[2] - row[1] for row in rows), 3)),
+        *(len(rows), len(recordings), len(set(ours["singer"])), float(interest)),
+        *(part for name in _CATEGORIES for part in distinctiveness(ours[name], everyone[name])),
+        *(items[int(number)].name, len(members)),
     ]

@@ -1,6 +1,6 @@
-"""The indexed search. Each part of the index holds a share of the recordings, and is searched by itself.
+"""The indexed search. Each part of the index holds a share of the items, and is searched by itself.
 
-So a job has one part in memory at a time, and when a recording comes or goes only its part is searched again.
+So a job has one part in memory at a time, and when an item comes or goes only its part is searched again.
 """
 
 from collections.abc import Iterator
@@ -16,28 +16,33 @@ from tercio.motifs.index import WindowIndex, build_index
 from tercio.motifs.indexed import effort_for, find_indexed_matches, matched_windows
 from tercio.motifs.keys import Key
 from tercio.motifs.matches import MATCH, Seed
-from tercio.results.arrays import Arrays, Row, Rows, load_arrays, save_arrays, save_rows
+from tercio.results.arrays import Arrays, Row, Rows, save_arrays, save_rows
 from tercio.results.files import key_of
 from tercio.settings.sections import MotifsSettings
 from tercio.steps import Inputs, Output
+from tercio.steps.items.roster import item_id
 from tercio.steps.motifs.collection import MATCH_FIELDS, Collection
 from tercio.steps.motifs.seeds import windowing_of
 from tercio.steps.motifs.transposition import Transposer
 from tercio.steps.shards import earlier_path, earlier_work
 
-_RECORDINGS_TOGETHER = 128  # each reading of a part serves this many
+_ITEMS_TOGETHER = 128  # each reading of a part serves this many
 _VALUES_PER_ROW = 1 << 19  # Parquet needs many times a row's size to read or write it
 
 
 def build(seeds: Inputs, settings: MotifsSettings, code: str, index: Output) -> None:
-    stored = [load_arrays(path, *Contour._fields, "profile") for path in seeds.values()]
+    ids, stored = [], []
+    for id_, path in seeds.items():
+        rows = Rows(path)
+        ids += [item_id(id_, key) for key in rows.facts]
+        stored += [rows.arrays(key, *Contour._fields, "profile") for key in rows.facts]
     lines = [Contour(each["cents"], each["time_s"]) for each in stored]
     arrays = build_index(lines, windowing_of(settings))._asdict() | {
         "time_s": np.concatenate([np.zeros(0), *(line.time_s for line in lines)]),
         "first_samples": np.cumsum([0, *(len(line.cents) for line in lines)]),
         "profiles": np.array([each["profile"] for each in stored], dtype=np.int16),
     }
-    count, facts = len(arrays["values"]) // _VALUES_PER_ROW + 1, {"ids": list(seeds), "code": code}
+    count, facts = len(arrays["values"]) // _VALUES_PER_ROW + 1, {"ids": ids, "code": code}
     pieces = zip(*(np.array_split(each, count) for each in arrays.values()))
     save_rows(index, ((str(n), Row(dict(zip(arrays, row)), {} if n else facts)) for n, row in enumerate(pieces)))
 
@@ -57,7 +62,7 @@ class _Part:
         self.version = key_of(facts["code"], self._effort, [collection.versions[number] for number in self.members])
 
     def search(self, owners: list[int], threads: int) -> list[Arrays]:
-        """The matches of each of these recordings, with targets numbered as this part's members."""
+        """The matches of each of these items, with targets numbered as this part's members."""
         if not owners:
             return []
         collection, stored = self._collection, _load(self._path)
@@ -94,8 +99,8 @@ class IndexedSearch:
         self._parts = [_Part(path, collection, len(indexes)) for path in indexes]
 
     def finish(self, numbers: list[int], basis: str, afresh: bool) -> Iterator[tuple[str, Row]]:
-        for first in range(0, len(numbers), _RECORDINGS_TOGETHER):
-            yield from self._finish_together(numbers[first : first + _RECORDINGS_TOGETHER], basis, afresh)
+        for first in range(0, len(numbers), _ITEMS_TOGETHER):
+            yield from self._finish_together(numbers[first : first + _ITEMS_TOGETHER], basis, afresh)
 
     def _finish_together(self, numbers: list[int], basis: str, afresh: bool) -> Iterator[tuple[str, Row]]:
         collection = self._collection

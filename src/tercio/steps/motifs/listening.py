@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tercio.formats.sheet import as_read
 from tercio.metrics.retrieval import rated_precision
 from tercio.motifs import COSTS, Contour, Windowing, refined_distances
 from tercio.motifs.matches import MATCH, match_windows, query_forms
@@ -14,7 +15,6 @@ from tercio.motifs.places import same_place
 from tercio.results.arrays import Rows
 from tercio.results.tables import from_rows, read_table, write_table
 from tercio.steps import Input, Inputs, Output
-from tercio.steps.motifs.judgements import name_in_a_cell
 
 _HEARD = 10  # of each ranking, as in Gulati's thesis
 
@@ -29,21 +29,33 @@ class Rankings:
     def __init__(self, contours: Path, shards: Iterable[Path]) -> None:
         self._contours = Rows(contours)
         self._matches = {id_: rows for rows in map(Rows, shards) for id_ in rows.facts}
-        self._ids = {name_in_a_cell(facts["name"]): id_ for id_, facts in self._contours.facts.items()}
+        self._item_ids: dict[str, list[str]] = {}  # by recording
+        for id_, facts in self._contours.facts.items():
+            self._item_ids.setdefault(as_read(facts["name"]), []).append(id_)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every item has been searched."""
+        return self._contours.facts.keys() <= self._matches.keys()
 
     def seeds(self, recording: str) -> list[Place]:
-        if not (id_ := self._ids.get(name_in_a_cell(recording))):
-            return []
-        ticks = self._contours.arrays(id_, "begin", "end")
-        spans_s = np.transpose(self._line(id_).span_s(ticks["begin"].ravel(), ticks["end"].ravel()))
-        return [Place(recording, *span_s) for span_s in spans_s.tolist()]
+        return [place for _, _, place in self._seeds(recording)]
+
+    def _seeds(self, recording: str) -> list[tuple[str, int, Place]]:
+        """Each with its item's id, and its row there."""
+        seeds = []
+        for id_ in self._item_ids.get(as_read(recording), []):
+            ticks = self._contours.arrays(id_, "begin", "end")
+            spans_s = np.transpose(self._line(id_).span_s(ticks["begin"].ravel(), ticks["end"].ravel()))
+            seeds += [(id_, row, Place(recording, *span_s)) for row, span_s in enumerate(spans_s.tolist())]
+        return seeds
 
     def best_by_cost(self, seed: Place) -> dict[str, list[Place]]:
         """Empty if there is no seed at that place."""
-        row = same_place([each[1:] for each in self.seeds(seed.recording)], seed.start_s, seed.end_s)
-        if row is None:
+        seeds = self._seeds(seed.recording)
+        if (at := same_place([place[1:] for _, _, place in seeds], seed.start_s, seed.end_s)) is None:
             return {}
-        id_, ids = self._ids[name_in_a_cell(seed.recording)], list(self._contours.facts)
+        (id_, row, _), ids = seeds[at], list(self._contours.facts)
         windowing, stored = Windowing(*self._matches[id_].facts[id_]["windowing"]), self._matches[id_].arrays(id_)
         found = {name: column[stored["seed"] == row] for name, column in stored.items()}
         matches = np.rec.fromarrays([found[name] for name in MATCH.names or ()], MATCH)
@@ -80,6 +92,6 @@ def score(judgements: Input, contours: Input, shards: Inputs, table: Output) -> 
 
 
 def _verdict(place: Place, rated: list[dict[str, Any]]) -> str | None:
-    own = [row for row in rated if row["recording"] == name_in_a_cell(place.recording)]
+    own = [row for row in rated if row["recording"] == as_read(place.recording)]
     found = same_place([(row["start_s"], row["end_s"]) for row in own], place.start_s, place.end_s)
     return None if found is None else str(own[found]["verdict"])

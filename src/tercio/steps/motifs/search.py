@@ -1,4 +1,4 @@
-"""The matches of each recording's seeds in the whole collection, and how many of the best an index finds."""
+"""The matches of each item's seeds in the whole collection, and how many of the best an index finds."""
 
 from collections import Counter
 
@@ -9,7 +9,7 @@ from tercio.results.arrays import save_rows
 from tercio.results.files import key_of, write_json
 from tercio.results.folder import in_shard
 from tercio.settings.sections import MotifsSettings
-from tercio.steps import Input, Inputs, Item, Outcome, Output
+from tercio.steps import Input, Inputs, Outcome, Output, Source
 from tercio.steps.motifs.collection import Collection, as_matches
 from tercio.steps.motifs.exact import ExactSearch
 from tercio.steps.motifs.indexed import IndexedSearch
@@ -19,7 +19,7 @@ _SAMPLED_SEEDS, _BEST = 32, 20
 
 
 def search(
-    recordings: list[Item],
+    recordings: list[Source],
     contours: Input,
     indexes: Inputs,
     settings: MotifsSettings,
@@ -41,7 +41,7 @@ def search(
 
 
 def check(
-    recordings: list[Item], contours: Input, indexes: Inputs, shards: Inputs, settings: MotifsSettings, about: Output
+    recordings: list[Source], contours: Input, indexes: Inputs, shards: Inputs, settings: MotifsSettings, about: Output
 ) -> Outcome:
     """Says which search was used. After an indexed one, a sample of the seeds is searched for exactly."""
     remove_other_shards(indexes)

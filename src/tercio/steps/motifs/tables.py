@@ -2,27 +2,32 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
 
 from tercio.motifs import Contour
-from tercio.results.arrays import Row, Rows, load_row, save_rows
-from tercio.results.files import digest, write_json
+from tercio.results.arrays import Row, Rows, digest_of, save_rows
+from tercio.results.files import write_json
 from tercio.results.tables import from_columns, write_parts
 from tercio.schemas import SCHEMAS
-from tercio.steps import Input, Inputs, Item, Output
+from tercio.steps import Input, Inputs, Output, Source
+from tercio.steps.items.roster import load_items
 from tercio.steps.shards import SEARCHED, open_shards
 
 
-def tabulate_seeds(recordings: list[Item], seeds: Inputs, table: Output, contours: Output) -> None:
-    """``contours`` gathers what the search needs of every recording, so that each shard has one input."""
+def tabulate_seeds(recordings: list[Source], roster: Input, seeds: Inputs, table: Output, contours: Output) -> None:
+    """``contours`` gathers what the search needs of every item, so that each shard has one input."""
+    seeds_of = lru_cache(1)(lambda id_: Rows(seeds[id_]))
 
     def gathered() -> Iterator[tuple[str, Row]]:
-        for each in (each for each in recordings if each.id in seeds):
-            arrays, facts = load_row(seeds[each.id])
-            more = {"name": each.name, "digest": digest(seeds[each.id]), "seeds": arrays["begin"].size}
-            yield each.id, Row(arrays, facts | more)
+        for item in (item for item in load_items(recordings, roster) if item.recording.id in seeds):
+            stored = seeds_of(item.recording.id)
+            arrays, facts = stored.arrays(item.stretch.key), stored.facts[item.stretch.key]
+            names = {"name": item.recording.name, "item": item.name, "owner": item.recording.id}
+            more = {"digest": digest_of(arrays), "seeds": arrays["begin"].size, "is_copy": item.origin is not None}
+            yield item.id, Row(arrays, facts | names | more)
 
     def parts(stored: Rows) -> Iterator[pa.Table]:
         first = 0
@@ -36,6 +41,7 @@ def tabulate_seeds(recordings: list[Item], seeds: Inputs, table: Output, contour
                 "recording": [facts["name"]] * len(rows),
                 "start_s": start_s,
                 "end_s": end_s,
+                "item": [facts["item"]] * len(rows),
             }
             twins = {"twin_start_s": start_s[rows ^ 1], "twin_end_s": end_s[rows ^ 1], "twin_seed": first + (rows ^ 1)}
             yield from_columns("motif_seeds", columns | twins | {"distance": np.repeat(found["distance"], 2)})
@@ -47,7 +53,7 @@ def tabulate_seeds(recordings: list[Item], seeds: Inputs, table: Output, contour
 
 def tabulate_matches(contours: Input, shards: Inputs, table: Output, pruning: Output) -> None:
     searched, matches = Rows(contours).facts, open_shards(shards)
-    names = pa.array([facts["name"] for facts in searched.values()], pa.string())
+    names, items = (pa.array([facts[key] for facts in searched.values()], pa.string()) for key in ("name", "item"))
 
     def parts() -> Iterator[pa.Table]:
         first = 0
@@ -67,6 +73,7 @@ def tabulate_matches(contours: Input, shards: Inputs, table: Output, pruning: Ou
                 "refined_distance": found["refined"].astype(float),
                 "refined_rank": refined_rank,
                 "transposition_cents": found["shift_cents"].astype(int),
+                "item": items.take(found["target"]),
             }
             yield from_columns("motif_matches", columns)
             first += facts["seeds"]

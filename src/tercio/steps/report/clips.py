@@ -7,7 +7,7 @@ from tercio.formats.pictures import grey_jpeg
 from tercio.report.spectrogram import COLUMNS_PER_S, HIGHEST_MIDI, LOWEST_MIDI, spectrogram
 from tercio.results.files import atomic, write_bytes
 from tercio.results.tables import read_facts
-from tercio.steps import Input, Item, Outcome, Output
+from tercio.steps import Input, Outcome, Output, Source
 from tercio.steps.sound import LISTENING_RATE_HZ, Followed, channels_of
 
 _BIT_RATE = 48_000  # constant, so that browsers seek exactly
@@ -22,7 +22,7 @@ SPECTROGRAM = {
 _BLOCK_SAMPLES = 3 * LISTENING_RATE_HZ
 
 
-def encode_clip(recording: Item, pitch: Input, clip: Output) -> Outcome:
+def encode_clip(recording: Source, pitch: Input, clip: Output) -> Outcome:
     weights, _, gain_db = read_facts(pitch)["conditioning"]
     weights = np.array(weights, dtype=np.float32) * 10 ** ((gain_db - _HEADROOM_DB) / 20)
     channels = Followed(channels_of(recording, LISTENING_RATE_HZ), 0, 1, passes=1.4)

@@ -3,34 +3,36 @@
 from collections import defaultdict
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from tercio.melody import Notes
 from tercio.report.shapes import note_rows
 from tercio.results.arrays import load_arrays
-from tercio.results.tables import read_facts, read_table
-from tercio.schemas import SCHEMAS
-from tercio.similarity.tree import neighbour_joining
-from tercio.steps import Inputs, Item
+from tercio.results.tables import read_facts
+from tercio.steps import Inputs, Source
 from tercio.steps.collected import Collected
+from tercio.steps.report.items import filled_cells, items_in_short
 
 _MOST_HITS = 20
-_LARGEST_MAP, _CLOSEST_PAIRS = 500, 500
+_NOT_ON_THE_FRONT_PAGE = ("path", "sung_s", "tonic_hz", "tonic_source", "final_hz")  # a third of its data
 
 
 def front_page(collected: Collected, clips: Inputs) -> dict[str, Any]:
-    rows = collected.rows("recordings")
-    suspects = {row["recording"]: row["predicted_work"] for row in collected.rows("tunes") if row["is_suspect"]}
-    for row, item in zip(rows, collected.recordings):
-        row["sounds_like"] = suspects.get(item.name)
-        row["has_audio"] = item.id in clips
-        row["form"] = " ".join(span.label or "·" for span in collected.layer("phrases", item)[:60]) or None
-    return {"recordings": [{key: value for key, value in row.items() if value is not None} for row in rows]}
+    rows = [
+        {column: cell for column, cell in filled_cells(row).items() if column not in _NOT_ON_THE_FRONT_PAGE}
+        for row in collected.each_row("recordings")
+    ]
+    tapes = {
+        row["recording"] for row in collected.each_row("items", "item", "recording") if row["item"] != row["recording"]
+    }
+    for row, recording in zip(rows, collected.recordings):
+        row["has_audio"] = recording.id in clips
+        if recording.name not in tapes and (phrases := collected.layer("phrases", recording)):
+            row["form"] = " ".join(span.label or "·" for span in phrases[:60])
+    return {"recordings": rows} | items_in_short(collected, rows)
 
 
-def queries(collected: Collected, asked: list[Item], melodies: Inputs) -> list[dict[str, Any]]:
+def queries(collected: Collected, asked: list[Source], melodies: Inputs) -> list[dict[str, Any]]:
     items, hits = {item.name: item for item in collected.recordings}, defaultdict(list)
     for batch in collected.batches("query_matches"):
         for row in batch.filter(pc.field("rank") <= _MOST_HITS).to_pylist():
@@ -48,38 +50,18 @@ def queries(collected: Collected, asked: list[Item], melodies: Inputs) -> list[d
     ]
 
 
-def singers(collected: Collected) -> dict[str, Any] | None:
-    if "singers" not in collected.tables:
+def singers(collected: Collected, copies: set[str]) -> dict[str, Any] | None:
+    if "item_singers" not in collected.tables:
         return None
-    columns = ("recording", "vibrato_rate_hz", "vibrato_depth_cents")
-    vibrato = [[row[name] for name in columns] for row in collected.rows("descriptors") if row["vibrato_rate_hz"]]
-    view = {"vibrato": vibrato, "predictions": collected.rows("singers"), "voices": collected.rows("voices")}
-    return view | read_facts(collected.tables["singers"]) if any(view.values()) else None
+    described = collected.each_row("item_descriptors", "item", "vibrato_rate_hz", "vibrato_depth_cents")
+    vibrato = [list(row.values()) for row in described if row["vibrato_rate_hz"] and row["item"] not in copies]
 
+    def by_item(table: str) -> list[dict[str, Any]]:
+        """The pages know an item by the field ``recording``."""
+        return [row | {"recording": name} for row in collected.each_row(table) if (name := row.pop("item"))]
 
-def melodic_pairs(collected: Collected) -> pa.Table:
-    """Nearest first."""
-    batches = [batch.filter(pc.field("measure") == "melodic") for batch in collected.batches("similarity")]
-    return pa.Table.from_batches(batches, SCHEMAS["similarity"]).sort_by("distance")
-
-
-def similarity(collected: Collected, melodic: pa.Table, all_pairs_up_to: int) -> dict[str, Any] | None:
-    names = sorted(melodic["recording_a"].unique().to_pylist())
-    if len(names) < 2:
-        return None
-    if len(names) > min(_LARGEST_MAP, all_pairs_up_to):
-        once = melodic.filter(pc.field("recording_a") < pc.field("recording_b"))
-        return {"closest": once.slice(0, _CLOSEST_PAIRS).to_pylist()}
-    matrices = {}
-    for measure, pairs in read_table(collected.tables["similarity"]).to_pandas().groupby("measure", sort=False):
-        square = pairs.pivot(index="recording_a", columns="recording_b", values="distance")
-        matrices[measure] = square.reindex(index=names, columns=names).to_numpy(copy=True)
-        np.fill_diagonal(matrices[measure], 0)
-    return {
-        "names": names,
-        "joins": neighbour_joining(matrices["melodic"]),
-        "measures": {name: np.nan_to_num(matrix, nan=-1).round(4).tolist() for name, matrix in matrices.items()},
-    }
+    view = {"vibrato": vibrato, "predictions": by_item("item_singers"), "voices": by_item("item_voices")}
+    return view | read_facts(collected.tables["item_singers"]) if any(view.values()) else None
 
 
 def metrics(collected: Collected) -> list[list[Any]]:

@@ -1,5 +1,6 @@
 """What the front page leads with."""
 
+from heapq import nsmallest
 from typing import Any
 
 from tercio.steps.collected import Collected
@@ -7,17 +8,13 @@ from tercio.steps.collected import Collected
 _KEPT = 20  # more than are shown, since the user may reject some
 
 
-def findings(collected: Collected, tunes: list[dict[str, Any]]) -> dict[str, Any]:
-    singer_of = {row["recording"]: row["singer"] for row in collected.rows("recordings")}
-    widest = sorted(collected.rows("motif_families"), key=lambda row: (-row["recordings"], row["motif"]))
-    largest = [
-        {
-            "tune": tune["tune"],
-            "work": tune["work"],
-            "recording": tune["performances"][0]["recording"],
-            "performances": len(tune["performances"]),
-            "singers": len({singer_of[each["recording"]] for each in tune["performances"]} - {None}),
-        }
-        for tune in tunes[:_KEPT]
-    ]
-    return {"tunes": largest, "motifs": widest[:_KEPT]}
+def findings(collected: Collected, tunes: list[dict[str, Any]], copies: set[str]) -> dict[str, Any]:
+    singer_of = {row["item"]: row["singer"] for row in collected.each_row("items", "item", "singer")}
+    widest = nsmallest(_KEPT, collected.each_row("motif_families"), key=lambda row: (-row["items"], row["motif"]))
+
+    def in_short(tune: dict[str, Any]) -> dict[str, Any]:
+        names = [each["recording"] for each in tune["performances"] if each["recording"] not in copies]
+        counts = {"performances": len(names), "singers": len({singer_of[name] for name in names} - {None})}
+        return {"tune": tune["tune"], "work": tune["work"], "recording": names[0]} | counts
+
+    return {"tunes": [in_short(tune) for tune in tunes[:_KEPT]], "motifs": widest}

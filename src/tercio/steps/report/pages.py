@@ -7,19 +7,21 @@ from tercio.corpus import RESULTS_MARKER, printable
 from tercio.report import data_script, static_files
 from tercio.results.files import read_json, write_bytes
 from tercio.settings.sections import SimilaritySettings
-from tercio.steps import Inputs, Item, Outcome, Output
+from tercio.steps import Inputs, Outcome, Output, Source
 from tercio.steps.collected import Collected, remove_leftovers
 from tercio.steps.report import collection
 from tercio.steps.report.clips import SPECTROGRAM
 from tercio.steps.report.findings import findings
+from tercio.steps.report.items import copy_names
 from tercio.steps.report.motifs import motifs
 from tercio.steps.report.recordings import recording_pages
+from tercio.steps.report.similarity import nearest_items, similarity
 from tercio.steps.report.tunes import tunes
 
 
 def build(
-    recordings: list[Item],
-    queries: list[Item],
+    recordings: list[Source],
+    queries: list[Source],
     tables: Inputs,
     pitch: Inputs,
     segments: Inputs,
@@ -39,28 +41,30 @@ def build(
     def write_data(name: str, value: Any) -> None:
         files.append(write_bytes(folder / "data" / f"{name}.js", data_script(name, value)))
 
-    melodic = collection.melodic_pairs(collected)
+    copies = copy_names(collected)
+    neighbours = nearest_items(collected, copies)
     every_view = {
-        "tunes": tunes(collected),
+        "tunes": tunes(collected, copies),
         "motifs": motifs(collected, write_data),
         "queries": collection.queries(collected, queries, melodies),
-        "singers": collection.singers(collected),
-        "similarity": collection.similarity(collected, melodic, settings.all_pairs_up_to),
+        "singers": collection.singers(collected, copies),
+        "similarity": similarity(collected, sorted(neighbours.keys() - copies), copies, settings.all_pairs_up_to),
         "metrics": collection.metrics(collected),
     }
     views: dict[str, Any] = {name: data for name, data in every_view.items() if data}
     for name, data in views.items():
         write_data(name, data)
     front = collection.front_page(collected, clips) | about | {"views": list(views), "title": printable(corpus.name)}
-    front |= {"findings": findings(collected, views.get("tunes", [])), "spectrogram": SPECTROGRAM}
+    front |= {"findings": findings(collected, views.get("tunes", []), copies), "spectrogram": SPECTROGRAM}
     write_data("judgements", collected.rows("judgements"))
     write_data("collection", front | {"versions": read_json(Path(RESULTS_MARKER)).get("versions", {})})
-    for item, page_data in recording_pages(collected, melodic, segments, activity):
+    for item, page_data in recording_pages(collected, neighbours, segments, activity):
         write_data(f"recordings/{item.id}", page_data)
     files += [write_bytes(folder / name, content) for name, content in static_files().items()]
-    remove_leftovers(folder, files, Path("cache", "reported.json"))
+    remove_leftovers(folder, dict.fromkeys(files), Path("cache", "reported.json"))
     owners = {path: path.stem for path in folder.glob("audio/*.mp3")}
     owners |= {path: path.stem.rpartition("-")[0] for path in folder.glob("spectra/*.jpg")}
-    for path in (path for path, id_ in owners.items() if id_ not in clips and id_ not in clips.errors):
+    kept = {*clips, *clips.errors, *(collected.absent_ids() if about["settings"]["report"]["audio"] else ())}
+    for path in (path for path, id_ in owners.items() if id_ not in kept):
         path.unlink()
     return Outcome(files)

@@ -3,38 +3,27 @@
 from collections.abc import Iterator
 from typing import Any
 
-import pyarrow as pa
-
 from tercio.melody import FRAME_S
 from tercio.report.shapes import cents, note_rows, span_rows
 from tercio.results.tables import read_facts
-from tercio.steps import Inputs, Item
+from tercio.steps import Inputs, Source
 from tercio.steps.collected import Collected
 from tercio.steps.references import load_reference
+from tercio.steps.report.items import copies_by_original, track_list
 from tercio.steps.stored import load_f0_hz, load_spans
 
 _FRAMES_PER_POINT = 2
-_NEIGHBOURS = 5
-
-
-def _neighbours(melodic: pa.Table) -> dict[str, list[tuple[str, float]]]:
-    nearest: dict[str, list[tuple[str, float]]] = {}
-    for batch in melodic.to_batches(10_000):
-        for ours, theirs, distance in zip(*(column.to_pylist() for column in batch.columns[1:])):
-            if len(nearest.setdefault(ours, [])) < _NEIGHBOURS:
-                nearest[ours].append((theirs, round(distance, 3)))
-    return nearest
 
 
 def recording_pages(
-    collected: Collected, melodic: pa.Table, segments: Inputs, activity: Inputs
-) -> Iterator[tuple[Item, dict[str, Any]]]:
-    neighbours = _neighbours(melodic)
+    collected: Collected, neighbours: dict[str, list[tuple[str, float]]], segments: Inputs, activity: Inputs
+) -> Iterator[tuple[Source, dict[str, Any]]]:
+    copies = copies_by_original(collected)
     for item in collected.heard:
         item = item._replace(duration_s=read_facts(collected.pitch[item.id])["duration_s"])
         layers = {"sung": load_spans(segments[item.id])} | collected.layers(item) | collected.levels(item)
         layers["activity"] = [span for span in load_spans(activity[item.id], "kind") if span.label != "other"]
-        for kind in ("vocal", "phrases", "motifs"):
+        for kind in ("vocal", "phrases", "motifs", "items"):
             layers[f"reference_{kind}"] = load_reference(item, kind) or []
         scores = [row for row in collected.rows_of("metrics", item) if row["task"] != "queries"]
         yield (
@@ -45,7 +34,7 @@ def recording_pages(
                 "notes": note_rows(collected.notes(item)),
                 "reference_notes": note_rows(load_reference(item, "notes")),
                 "layers": {name: span_rows(spans) for name, spans in layers.items() if spans},
-                "neighbours": neighbours.get(item.name, []),
+                **track_list(collected, item, copies, neighbours),
                 "metrics": [[row[name] for name in ("task", "method", "metric", "value")] for row in scores],
             },
         )

@@ -1,6 +1,8 @@
 """The data behind the page of tunes."""
 
 from collections import Counter, defaultdict
+from collections.abc import Container, Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -8,34 +10,57 @@ import numpy as np
 from tercio.similarity.alignment import laid_over
 from tercio.similarity.outlines import Outline, outline
 from tercio.steps.collected import Collected
+from tercio.steps.items.stretches import Stretch
 from tercio.steps.stored import load_f0_hz
 
 _MOST_DRAWN, _POINTS = 30, 200
-_SHOWN = ("recording", "work", "predicted_work", "probability", "is_suspect")
+_SHOWN = ("work", "predicted_work", "probability", "is_suspect")
 
 
-def tunes(collected: Collected) -> list[dict[str, Any]]:
-    """Largest first, each with its most typical performance first, and the others in its key and on its time."""
-    items, members = {item.name: item for item in collected.heard}, defaultdict(list)
-    for row in collected.rows("tunes"):
+def tunes(collected: Collected, copies: set[str]) -> list[dict[str, Any]]:
+    """Largest first, each with its most typical performance first, and the others in its key and on its time.
+
+    Copies come last, and are not drawn. The pages know an item by the field ``recording``.
+    """
+    members = defaultdict(list)
+    for row in collected.each_row("item_tunes", "item", "tune", "distance_to_tune", *_SHOWN):
         if row["tune"] is not None:
             members[row["tune"]].append(row)
+    for rows in members.values():
+        rows.sort(key=lambda row: (row["item"] in copies, row["distance_to_tune"]))
 
-    def outline_of(name: str) -> Outline | None:
-        notes = collected.notes(items[name]) if name in items else None
-        return notes and outline(notes, load_f0_hz(collected.pitch[items[name].id]))
+    model_of = {
+        row["item"]: rows[0]["item"]
+        for rows in members.values()
+        for row in rows[:_MOST_DRAWN]
+        if row["item"] not in copies
+    }
+    models = dict(_outlines(collected, set(model_of.values())))
+    shapes = {name: _shape(own, models[model_of[name]]) for name, own in _outlines(collected, model_of)}
 
     shown = []
     for tune, rows in sorted(members.items()):
-        rows.sort(key=lambda row: row["distance_to_tune"])
-        drawn = [outline_of(row["recording"]) for row in rows[:_MOST_DRAWN]]
-        shapes = [_shape(each, drawn[0]) if each and drawn[0] else [] for each in drawn] + [[]] * len(rows)
-        works = Counter(row["work"] for row in rows if row["work"])
-        performances = [{key: row[key] for key in _SHOWN} | {"cents": cents} for row, cents in zip(rows, shapes)]
+        works = Counter(row["work"] for row in rows if row["work"] and row["item"] not in copies)
+        performances = [
+            {key: row[key] for key in _SHOWN} | {"recording": row["item"], "cents": shapes.get(row["item"], [])}
+            for row in rows
+        ]
         shown.append(
             {"tune": tune, "work": max(works, key=works.__getitem__, default=None), "performances": performances}
         )
     return shown
+
+
+def _outlines(collected: Collected, names: Container[str]) -> Iterator[tuple[str, Outline]]:
+    """Of the items with these names, in the order of the catalogue, so that a tape is read once for all its items."""
+    recordings = {each.name: each for each in collected.heard}
+    rows = collected.each_row("items", "item", "recording", "start_s", "end_s", "source")
+    for name, own in groupby((row for row in rows if row["item"] in names), key=lambda row: row["recording"]):
+        notes, f0_hz = collected.notes(recordings[name]), load_f0_hz(collected.pitch[recordings[name].id])
+        assert notes is not None  # a tune is found from notes
+        for row in own:
+            stretch = Stretch.of_row(row)
+            yield row["item"], outline(stretch.own_notes(notes), f0_hz[stretch.frames])
 
 
 def _shape(performance: Outline, model: Outline) -> list[int]:

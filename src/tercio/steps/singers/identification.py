@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from tercio.results.arrays import load_arrays
-from tercio.results.tables import from_columns, from_rows, write_table
+from tercio.formats.spelling import singers_in
+from tercio.results.files import digest
+from tercio.results.tables import from_rows, write_table
 from tercio.settings.sections import SingersSettings
 from tercio.singers import attributes
 from tercio.singers.identification import (
@@ -26,31 +28,55 @@ from tercio.singers.identification import (
 from tercio.singers.sessions import BACKGROUND_BANDS, find_sessions
 from tercio.singers.strangers import familiarity, familiarity_as_strangers, thresholds
 from tercio.singers.voiceprint import voiceprint_scores
-from tercio.steps import Inputs, Item, Outcome, Output
+from tercio.steps import Input, Inputs, Outcome, Output, Source
+from tercio.steps.items.roster import LENT_PROBABILITY, Item, Takes, load_items, original_id
+from tercio.steps.singers.descriptors import load_voices
+from tercio.steps.stored import write_with_twin
 
+_MOST_COMPARED = 500  # takes on which the classifiers that are not in use are scored; some grow with the square
+_MOST_OF_A_SINGER = 50
 _MOST_NAMED = 5  # singers in a warning
 
 
 class _Voices:
-    """The recordings that have singing, and every classifier's view of them."""
+    """The takes that have singing, and every classifier's view of them. So no copy tests its own original."""
 
-    def __init__(self, recordings: list[Item], voices: Inputs, settings: SingersSettings) -> None:
-        stored = [(each, load_arrays(voices[each.id])) for each in recordings if each.id in voices]
-        usable = [(each, voice) for each, voice in stored if len(voice.get("voiceprints", ()))]
-        self.settings, self.items, self.voices = settings, [each for each, _ in usable], [voice for _, voice in usable]
+    def __init__(self, items: list[Item], voices: Inputs, settings: SingersSettings) -> None:
+        self.takes = Takes(items)
+        stored = load_voices(self.takes.originals, voices, "descriptors", "voiceprints", "background")
+        usable = [(item, own) for item, own in stored if len(own.arrays["voiceprints"])]
+        self._files, self.has_audio = voices, np.array([own.facts["has_timbre"] for _, own in usable], dtype=bool)
+        self.settings, self.items, self.voices = (
+            settings,
+            [each for each, _ in usable],
+            [own.arrays for _, own in usable],
+        )
         rows = np.reshape([voice["descriptors"] for voice in self.voices], (-1, len(attributes.ALL)))
         self.descriptors = dict(zip(attributes.ALL, rows.T))
         singers, works = self._cells("singer"), self._cells("work")
+        singers[[len(singers_in(cell)) > 1 for cell in singers.tolist()]] = ""  # a duet teaches neither voice
         clues = {name: self._cells(name) for name in ("album", "year", "date")}
-        clues["folder"] = np.array([item.name.rpartition("/")[0] for item in self.items], dtype=str)
+        clues["folder"] = np.array([item.recording.name.rpartition("/")[0] for item in self.items], dtype=str)
+        # Failing all three, what lies on one tape was recorded together.
+        counts = Counter(item.recording.id for item in items)
+        tapes = np.array([item.recording.name * (counts[item.recording.id] > 1) for item in self.items], dtype=str)
+        is_dated = (clues["album"] != "") | (clues["year"] != "") | (clues["date"] != "")
+        clues["album"] = np.where(is_dated, clues["album"], tapes)
         backgrounds = np.reshape([voice["background"] for voice in self.voices], (-1, BACKGROUND_BANDS))
         self.sessions = find_sessions(singers, works, clues, backgrounds)
         self.labels = Labels(singers, self.sessions.name, works)
-        self.has_audio = np.array([len(voice["mfcc"]) > 0 for voice in self.voices], dtype=bool)
+
+    @cached_property
+    def mfcc(self) -> list[np.ndarray]:
+        """Far larger than all the rest, and read by one method alone."""
+        return [own.arrays["mfcc"] for _, own in load_voices(self.items, self._files, "mfcc")]
 
     def _cells(self, title: str) -> np.ndarray:
-        rows = ({name.casefold(): cell for name, cell in item.metadata.items() if cell} for item in self.items)
-        return np.array([row.get(title, "") for row in rows], dtype=str)
+        def cell(item: Item) -> str:
+            cells = (cell for name, cell in item.metadata.items() if cell and name.casefold() == title)
+            return str(next(cells, ""))
+
+        return np.array([next(filter(None, map(cell, self.takes.of(item))), "") for item in self.items], dtype=str)
 
     def classifier(self, method: str, features: str) -> Classifier:
         if method == "voiceprint":
@@ -66,7 +92,7 @@ class _Voices:
 
         def classify(training: np.ndarray, tested: np.ndarray) -> np.ndarray:
             if method == "gmm":
-                known, unknown = ([self.voices[row]["mfcc"] for row in part] for part in (training, tested))
+                known, unknown = ([self.mfcc[row] for row in part] for part in (training, tested))
                 return np.log(gmm_votes(known, singers[training], unknown, **options) + 0.01)
             votes = descriptor_votes(
                 rows[training], singers[training], rows[tested], classifier=method, select=features == "selected"
@@ -134,47 +160,65 @@ class _Verdicts:
         if "background" in self.folds_by():
             yield "Sessions were guessed from the background sound. For a surer accuracy, give album in metadata.csv."
         if self.is_alone.any():
-            yield f"{self.is_alone.sum()} recordings have no other album or work of their singer to be checked against."
+            yield f"{self.is_alone.sum()} items have no other album or work of their singer to be checked against."
         if not len(self.is_let_in):
             yield "With only two singers named, neither can be left out as a stranger, so a third voice may get a name."
 
 
-def identify(recordings: list[Item], described: Inputs, settings: SingersSettings, table: Output) -> Outcome:
-    voices = _Voices(recordings, described, settings)
+def identify(
+    recordings: list[Source],
+    roster: Input,
+    described: Inputs,
+    settings: SingersSettings,
+    table: Output,
+    by_item: Output,
+) -> Outcome:
+    items = load_items(recordings, roster)
+    voices = _Voices(items, described, settings)
     if obstacle := voices.obstacle(settings.method):
-        write_table(table, from_rows("singers", []))
+        write_with_twin(by_item, table, [])
         return Outcome(remarks=[f"Singers were not identified: {obstacle}."])
-    verdicts = _Verdicts(voices)
-    found, cautions = verdicts.found, list(verdicts.cautions())
-    columns = {
-        "recording": [item.name for item in voices.items],
-        "singer": [singer or None for singer in voices.labels.singer.tolist()],
-        "predicted": found.singer.tolist(),
-        "probability": found.probability,
-        "doubtful": verdicts.is_doubtful,
-        "none_of_these": verdicts.is_stranger,
-        "session": [session or None for session in voices.sessions.name.tolist()],
-        "in_accuracy": verdicts.is_fair,
-    }
-    facts = {"folds_by": verdicts.folds_by(), "trust": verdicts.trust(), "cautions": cautions}
-    write_table(table, from_columns("singers", columns), facts)
+    verdicts, numbers = _Verdicts(voices), {item.id: number for number, item in enumerate(voices.items)}
+    cautions = list(verdicts.cautions())
+
+    def row(item: Item) -> tuple[Any, ...]:
+        """A copy shares its original's test, which counts once."""
+        own, lent = numbers[original_id(item)], singers_in(voices.takes.lent(item, "singer"))
+        session, singer = str(voices.sessions.name[own]) or None, item.metadata.get("singer")
+        if len(lent) == 1:
+            return singer, lent[0], LENT_PROBABILITY, False, False, session, False
+        is_counted = bool(verdicts.is_fair[own]) and item is next(filter(_has_singer, voices.takes.of(item)))
+        guess = str(verdicts.found.singer[own]), float(verdicts.found.probability[own])
+        return singer, *guess, bool(verdicts.is_doubtful[own]), bool(verdicts.is_stranger[own]), session, is_counted
+
+    facts = {"folds_by": verdicts.folds_by(), "trust": verdicts.trust(), "cautions": cautions, "roster": digest(roster)}
+    write_with_twin(by_item, table, ((item, row(item)) for item in items if original_id(item) in numbers), facts)
     return Outcome(remarks=[f"Singers: {caution}" for caution in cautions])
 
 
-def compare_classifiers(recordings: list[Item], described: Inputs, settings: SingersSettings, table: Output) -> None:
+def _has_singer(item: Item) -> bool:
+    return bool(item.metadata.get("singer"))
+
+
+def compare_classifiers(
+    recordings: list[Source], roster: Input, described: Inputs, settings: SingersSettings, table: Output
+) -> None:
     from tercio.singers.published import CLASSIFIERS
 
-    voices, rows = _Voices(recordings, described, settings), []
+    items, rows = load_items(recordings, roster), []
+    everyone = _Voices(items, described, settings)
+    sample = _Voices(_sample(everyone), described, settings) if len(everyone.items) > _MOST_COMPARED else everyone
     feature_sets = [
         name
         for name, columns in attributes.FEATURE_SETS.items()
-        if name == settings.features or voices.has_audio.any() or not name.startswith("timbre")
+        if name == settings.features or everyone.has_audio.any() or not name.startswith("timbre")
     ]
     for method, features in [("voiceprint", ""), ("gmm", ""), *((c, f) for c in CLASSIFIERS for f in feature_sets)]:
-        if voices.obstacle(method):
+        is_in_use = method == settings.method and features in ("", settings.features)
+        if (voices := everyone if is_in_use else sample).obstacle(method):
             continue
         classify, title = voices.classifier(method, features or "all"), f"{method} {features}".strip()
-        if method == settings.method and features in ("", settings.features):
+        if is_in_use:
             verdicts = _Verdicts(voices)
             truth, guesses = (each[verdicts.is_fair].tolist() for each in (voices.labels.singer, verdicts.found.singer))
             scores = _accuracies(verdicts.found, voices.labels) | singer_scores(truth, guesses)
@@ -187,6 +231,17 @@ def compare_classifiers(recordings: list[Item], described: Inputs, settings: Sin
             scores |= album_effect(classify, voices.labels)
         rows += [("singers", title, None, *each) for each in scores.items()]
     write_table(table, from_rows("metrics", rows))
+
+
+def _sample(voices: _Voices) -> list[Item]:
+    """Whole singers, so that each keeps their sessions; of one with very many takes, an even spread."""
+    singers, chosen = voices.labels.singer, list[int]()
+    for singer in np.random.default_rng(0).permutation(np.unique(singers[singers != ""])):
+        own = np.flatnonzero(singers == singer)
+        chosen += own[:: len(own) // _MOST_OF_A_SINGER + 1].tolist()
+        if len(chosen) >= _MOST_COMPARED:
+            break
+    return [item for row in sorted(chosen) for item in voices.takes.of(voices.items[row])]
 
 
 def _accuracies(found: Predictions, labels: Labels) -> dict[str, float]:

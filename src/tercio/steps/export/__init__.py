@@ -1,0 +1,1 @@
+"""The stage export: tables as CSV, and each recording's layers for other programs."""

@@ -1,0 +1,1 @@
+"""The items of a recording: the songs, verses or tracks that it holds."""
