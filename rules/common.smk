@@ -38,6 +38,11 @@ def covered_tables(pattern="tables/{table}.parquet", *, only=None, but=()):
     return files
 
 
+def judgements_for(wildcards):
+    """An input function: the user's verdicts, for a table that is exported without what they reject."""
+    return ["tables/judgements.parquet"] if wildcards.table in ("motifs", "motif_families") else []
+
+
 def clips(**conditions):
     """An input function: the report's copy of each recording's sound, if it is to have them."""
     has_sound = archive.catalogue.settings["report"]["audio"]

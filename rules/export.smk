@@ -12,6 +12,7 @@ rule export_table:
     """A table as CSV for spreadsheets."""
     input:
         table="tables/{table}.parquet",
+        judgements=judgements_for,
     output:
         csv="export/{table}.csv",
     log:

@@ -20,7 +20,9 @@ rule find_items:
     params:
         **archive.settings("items"),
         **archive.settings("pitch", "estimate_tonic"),
-        recording=archive.recording("audio", "f0", "items", "cue", otherwise="notes"),
+        recording=archive.recording(
+            "audio", "f0", "items", "cue", "corrections.items", "corrections.tonic", otherwise="notes"
+        ),
         code=archive.code_of("items.cutting.cut"),
     shell:
         archive.step("items.cutting.cut")
@@ -41,7 +43,7 @@ rule match_copies:
     resources:
         **archive.needs("items.copies.match"),
     params:
-        **archive.collection(),
+        **archive.collection("corrections.copies"),
         code=archive.code_of("items.copies.match"),
     shell:
         archive.step("items.copies.match")

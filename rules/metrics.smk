@@ -1,3 +1,7 @@
+# What the user may have put right in a recording, and is then not scored as ours.
+CORRECTED = [f"corrections.{topic}" for topic in ("singing", "items", "notes", "phrases")]
+
+
 rule metrics:
     input:
         **tables_of("metrics"),
@@ -28,7 +32,7 @@ rule score_recordings:
         **archive.settings("items"),
         **archive.settings("phrases"),
         **archive.settings("chroma"),
-        recording=archive.recording(*REFERENCE_ROLES, "audio", "f0", "notes"),
+        recording=archive.recording(*REFERENCE_ROLES, "audio", "f0", "notes", "phrases", *CORRECTED),
         covered=archive.covered,
         code=archive.code_of("metrics.recording.score"),
     shell:
@@ -59,7 +63,7 @@ rule tabulate_metrics:
         **archive.settings("metrics"),
         **archive.settings("phrases", "distance"),
         **archive.settings("queries"),
-        **archive.collection("work", "style", "singer", *REFERENCE_ROLES),
+        **archive.collection("work", "style", "singer", *REFERENCE_ROLES, *CORRECTED),
         **archive.collection("work", "phrase", of="queries"),
         ratings=archive.given("ratings", archive.catalogue.ratings),
         covered=archive.covered,

@@ -1,4 +1,5 @@
 WINDOW_SETTINGS = ("window_s", "band_share", "longest_pause_s", "flatness")
+WRITTEN_NOTES = ("audio", "f0", "notes", "corrections.notes")  # which the contour is made to follow
 IS_INDEXED = archive.costs.is_indexed
 INDEXES = archive.shards("cache/index/{shard}.parquet", count=archive.costs.index_parts) if IS_INDEXED else []
 MATCH_SHARDS = archive.shards(
@@ -31,6 +32,7 @@ rule find_seeds:
         **archive.needs("motifs.seeds.find"),
     params:
         **archive.settings("motifs", *WINDOW_SETTINGS, "fill_gaps_s", "seeds"),
+        recording=archive.recording(*WRITTEN_NOTES),
         code=archive.code_of("motifs.seeds.find"),
     shell:
         archive.step("motifs.seeds.find")
@@ -158,6 +160,7 @@ rule grow_repeats:
         **archive.needs("motifs.links.grow_repeats"),
     params:
         **archive.settings("motifs", "fill_gaps_s", "typical_s", "tolerance"),
+        recording=archive.recording(*WRITTEN_NOTES),
         code=archive.code_of("motifs.links.grow_repeats"),
     shell:
         archive.step("motifs.links.grow_repeats")
@@ -211,7 +214,7 @@ rule group_families:
         roster=ROSTER,
     output:
         motifs="tables/motifs.parquet",
-        families="tables/motif_families.parquet",
+        ranking="cache/motif_ranking.parquet",
     log:
         "logs/group_families/all.log",
     conda:
@@ -219,7 +222,7 @@ rule group_families:
     resources:
         **archive.needs("motifs.families.tabulate"),
     params:
-        **archive.collection("singer", "style", "work"),
+        **archive.collection(),
         code=archive.code_of("motifs.families.tabulate"),
     shell:
         archive.step("motifs.families.tabulate")
@@ -242,6 +245,28 @@ rule place_judgements:
         code=archive.code_of("motifs.judgements.tabulate"),
     shell:
         archive.step("motifs.judgements.tabulate")
+
+
+rule count_families:
+    """How often and by whom each family is sung, less what the user has rejected."""
+    input:
+        motifs="tables/motifs.parquet",
+        ranking="cache/motif_ranking.parquet",
+        judgements="tables/judgements.parquet",
+        roster=ROSTER,
+    output:
+        families="tables/motif_families.parquet",
+    log:
+        "logs/count_families/all.log",
+    conda:
+        TERCIO_ENVIRONMENT
+    resources:
+        **archive.needs("motifs.counts.tabulate"),
+    params:
+        **archive.collection("singer", "style", "work"),
+        code=archive.code_of("motifs.counts.tabulate"),
+    shell:
+        archive.step("motifs.counts.tabulate")
 
 
 rule score_listening:

@@ -19,7 +19,7 @@ rule transcribe_notes:
         **archive.needs("notes.find"),
     params:
         **archive.settings("notes"),
-        recording=archive.recording("notes"),
+        recording=archive.recording("notes", "corrections.notes", "corrections.singing"),
         code=archive.code_of("notes.find"),
     shell:
         archive.step("notes.find")

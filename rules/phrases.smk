@@ -19,6 +19,7 @@ rule find_phrases:
         **archive.needs("phrases.find"),
     params:
         **archive.settings("phrases"),
+        recording=archive.recording("phrases", "corrections.phrases"),
         code=archive.code_of("phrases.find"),
     shell:
         archive.step("phrases.find")

@@ -20,7 +20,7 @@ rule track_pitch:
         **archive.needs("pitch.track"),
     params:
         **archive.settings("pitch"),
-        recording=archive.recording("audio", "f0", "accompanied", "channel", otherwise="notes"),
+        recording=archive.recording("audio", "f0", "accompanied", "channel", "corrections.singing", otherwise="notes"),
         code=archive.code_of("pitch.track"),
     shell:
         archive.step("pitch.track")

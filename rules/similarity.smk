@@ -92,7 +92,7 @@ rule tabulate_tunes:
     resources:
         **archive.needs("tunes.tabulate"),
     params:
-        **archive.collection("work"),
+        **archive.collection("work", "tune", "corrections.tunes"),
         code=archive.code_of("tunes.tabulate"),
     shell:
         archive.step("tunes.tabulate")

@@ -44,6 +44,7 @@ _COLUMNS = {
         "singer_is_doubtful": _FLAG,
         "copy_of": _TEXT,
         "copies_suggest": _TEXT,
+        "corrected": _TEXT,
     },
     "cuts": {
         "recording": _TEXT,
@@ -148,8 +149,19 @@ _COLUMNS = {
         "is_suspect": _FLAG,
         "distance_to_tune": _NUMBER,
     },
-    "metrics": {"task": _TEXT, "method": _TEXT, "recording": _TEXT, "metric": _TEXT, "value": _NUMBER},
+    "metrics": {
+        "task": _TEXT,
+        "method": _TEXT,
+        "recording": _TEXT,
+        "metric": _TEXT,
+        "value": _NUMBER,
+        "rests_on": _COUNT,
+    },
 }
+# Whether the user's corrections made the row, or changed it.
+IS_CORRECTED = "is_corrected"
+for _name in ("segments", "activity", "notes", "phrases", "structure", "copies", "motif_families", "singers", "tunes"):
+    _COLUMNS[_name] = {**_COLUMNS[_name], IS_CORRECTED: _FLAG}
 # These have a row for each recording, that of its longest item, and a twin with a row for every item.
 _COLUMNS |= {
     f"item_{name}": {"item": _TEXT, **_COLUMNS[name]} for name in ("descriptors", "singers", "voices", "tunes")

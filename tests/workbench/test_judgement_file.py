@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from tercio.errors import InputError, InputWarning
 from tercio.formats.judgements import Judgement, JudgementFile, read_judgements
 from tercio.formats.sheet import Sheet, as_read
-from tercio.results.judgements import edit, rename_recordings
+from tercio.results.editing import edit, rename_recordings
 
 HEADER = "kind,recording,start_s,end_s,verdict,name\n"
 KEPT = (
@@ -62,7 +62,7 @@ def test_renaming_waits_for_the_servers_lock(tmp_path, monkeypatch):
     (tmp_path / "cache").mkdir()
     holding = "import fcntl; fcntl.lockf(f := open('cache/judgements.lock', 'w'), fcntl.LOCK_EX); print(); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    monkeypatch.setattr("tercio.results.judgements._PATIENCE_S", 0)
+    monkeypatch.setattr("tercio.results.editing._PATIENCE_S", 0)
     with subprocess.Popen([sys.executable, "-uc", holding], cwd=tmp_path, **pipes) as other:
         other.stdout.readline()
         with pytest.raises(InputError, match="is writing"):
@@ -95,7 +95,7 @@ def test_a_spreadsheet_that_saves_during_a_change_wins(tmp_path):
         path.write_text(f"{HEADER}family,b,1,2,,typed\n")
 
     with pytest.raises(InputError, match="another program"):
-        edit(tmp_path, change)
+        edit(tmp_path / "judgements.csv", JudgementFile, change)
     assert [each.name for each in read_judgements(path)] == ["typed"]
 
 
@@ -118,7 +118,11 @@ def test_a_bad_row_costs_only_itself_and_survives_a_save(tmp_path, bad, position
     lines = ["family,a,1,2,accepted,one", 'family,a,3,4,rejected,the 12"']
     lines.insert(position, bad)
     (path := tmp_path / "judgements.csv").write_text("A note\n" + HEADER + "\n".join(lines))
-    edit(tmp_path, lambda file: file.add(Judgement("family", "c", 5, 6, name=", new", family_spans_s="5-6 of 1")))
+    edit(
+        tmp_path / "judgements.csv",
+        JudgementFile,
+        lambda file: file.add(Judgement("family", "c", 5, 6, name=", new", family_spans_s="5-6 of 1")),
+    )
     file = JudgementFile(path)
     assert [each.name for each in file.judgements.values()] == ["one", 'the 12"', ", new"]
     assert [problem.startswith(f"judgements.csv: line {position + 3}") for problem in file.problems] == [True]

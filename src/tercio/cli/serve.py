@@ -26,7 +26,10 @@ def serve(results: Path, port: int | None) -> int:
         server = make_server(_LOOPBACK, port, workbench.app, threaded=True, fd=listener.fileno())
         threading.Thread(target=_warm_up, args=(workbench,), daemon=True).start()
         print(f"Open http://{_LOOPBACK}:{port}/ in a browser. Ctrl-C stops the server.", flush=True)
-        server.serve_forever()
+        try:
+            server.serve_forever()
+        finally:
+            workbench.updater.close()
     return 0
 
 

@@ -39,6 +39,7 @@ _ROLES = {
     "f0": rf"\.f0\.{_LABELS}|\.pitch\.txt|\.(?:{_PITCH})",
     "notes": rf"\.notes\.{_LABELS}|\.(?:{_MIDI}|{_SCORES}|ton)",
     "items": rf"\.items\.{_ITEM_LISTS}",
+    "phrases": rf"\.phrases\.{_ITEM_LISTS}",
     "tonic": r"\.ctonic\.txt",
 }
 _SIDE_FILE = re.compile(

@@ -3,22 +3,16 @@
 import csv
 import io
 import math
-import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from tercio.errors import InputError
-from tercio.formats.numerals import to_numbers
-from tercio.formats.sheet import Row, Sheet, as_read, read_verbatim
-from tercio.formats.text import naming
+from tercio.formats.kept import KeptFile, as_cell
+from tercio.formats.sheet import Row
 
 KINDS = ("family", "occurrence", "match")
 VERDICTS = ("accepted", "rejected", "")
-_TIMES = ("start_s", "end_s", "seed_start_s", "seed_end_s")
-_NEEDED_COLUMNS = 4  # the kind and the place
-_LIKE_A_FORMULA = re.compile(r"'*[=+\-@]")
 
 
 class Judgement(NamedTuple):
@@ -52,42 +46,16 @@ def check_judgement(judgement: Judgement) -> None:
         raise InputError("a match needs its seed's recording, start and end")
 
 
-class JudgementFile:
-    """The file as the user left it, or a new one if there is none.
+class JudgementFile(KeptFile):
+    """``judgements`` has the good rows as they were read."""
 
-    ``judgements`` has the good rows as they were read, and ``problems`` a sentence for each bad one. A change touches
-    only its own cells.
-    """
+    COLUMNS = COLUMNS
+    TIMES = ("start_s", "end_s", "seed_start_s", "seed_end_s")
+    KINDS = KINDS
 
     def __init__(self, path: Path) -> None:
-        self._path = path
-        with naming(path):
-            try:
-                text, self.encoding = read_verbatim(path) if path.exists() or path.is_symlink() else ("", "utf-8")
-            except OSError as error:
-                raise InputError(f"cannot be read ({error.strerror})") from None
-            if not as_read(text):
-                text, self.encoding = judgements_csv([]).decode(), "utf-8"
-            self._sheet = Sheet(text, COLUMNS, needed=_NEEDED_COLUMNS, row_words=KINDS)
-        self._titles = self._sheet.header.cells()
         self.judgements: dict[Row, Judgement] = {}
-        self.problems: list[str] = []
-        rows = list(filter(self._is_meant_as_a_judgement, self._sheet.rows))
-        times = {name: self._column_of_times(rows, name) for name in _TIMES}
-        for row in rows:
-            try:
-                self.judgements[row] = self._judgement(row, times)
-            except InputError as error:
-                self.problems.append(f"{path.name}: {error}; the row is kept, but not used until that is mended")
-        self._has_decimal_comma = any("," in self._sheet.cell(row, "start_s") for row in self.judgements)
-
-    def has_column(self, name: str) -> bool:
-        return name in self._sheet.columns
-
-    def change(self, row: Row, **fields: Any) -> None:
-        mark = "," if self._has_decimal_comma else "."
-        cells = {name: _cell(value) for name, value in fields.items()}
-        self._sheet.set(row, cells | {name: cells[name].replace(".", mark) for name in _TIMES if name in cells})
+        super().__init__(path)
 
     def add(self, judgement: Judgement, like: Row | None = None) -> Row:
         """The new last row. It takes the user's own cells from the row that it is ``like``."""
@@ -98,55 +66,17 @@ class JudgementFile:
     def remove(self, row: Row) -> None:
         self._sheet.rows.remove(row)
 
-    def rename(self, new_names: Mapping[str, str]) -> int:
-        """How many rows have changed. Bad rows follow too, so that they are right once they are mended."""
-        by_cell, count = {as_read(old): new for old, new in new_names.items()}, 0
-        for row in filter(self._is_meant_as_a_judgement, self._sheet.rows):
-            olds = {name: _unquoted(self._sheet.cell(row, name)) for name in ("recording", "seed_recording")}
-            news = {name: by_cell[old] for name, old in olds.items() if as_read(by_cell.get(old, old)) != old}
-            self.change(row, **news)
-            count += bool(news)
-        return count
-
-    def content(self) -> bytes:
-        """In the file's own encoding, or in UTF-8 if that could only be guessed."""
-        with naming(self._path):
-            try:
-                return self._sheet.text().encode(self.encoding or "utf-8-sig")
-            except UnicodeEncodeError as error:
-                raise InputError(f"cannot hold the letter {error.object[error.start]!a}") from None
-
-    def _is_meant_as_a_judgement(self, row: Row) -> bool:
-        """Blank lines, remarks after #, repeated headers and rows with only the user's own cells are not."""
-        if row.cell(0).startswith("#") and self._sheet.cell(row, "kind").lower() not in KINDS:
-            return False
-        return any(self._sheet.cell(row, name) for name in COLUMNS) and row.cells() != self._titles
-
-    def _column_of_times(self, rows: list[Row], name: str) -> dict[Row, float]:
-        """Empty if a cell is bad. Only a whole column shows whether a mark is for decimals or for thousands."""
-        with suppress(InputError):
-            cells, lines = [self._sheet.cell(row, name) for row in rows], [row.line for row in rows]
-            return dict(zip(rows, to_numbers(cells, lines).tolist()))
-        return {}
-
-    def _judgement(self, row: Row, times: dict[str, dict[Row, float]]) -> Judgement:
-        if row.has_open_quote:
-            raise InputError(f"line {row.line}: a quotation mark is never closed")
-        if any(row.cells()[len(self._titles) :]):
-            raise InputError(f"line {row.line} has more cells than the header; put quotes around a cell with a comma")
-        fields: dict[str, Any] = {name: _unquoted(self._sheet.cell(row, name)) for name in COLUMNS}
-        for name, column in times.items():
-            fields[name] = column[row] if column else to_numbers([fields[name]], [row.line]).item()
+    def _take(self, row: Row, fields: dict[str, Any]) -> None:
         others: dict[str, str] = {}
         for at, title in enumerate(self._titles):
             if at not in self._sheet.columns.values():
                 others[title if title and title not in others else f"column {at + 1}"] = row.cell(at)
-        fields |= {"kind": fields["kind"].lower(), "verdict": fields["verdict"].lower(), "others": others}
+        judgement = Judgement(**fields, others=others)._replace(verdict=fields["verdict"].lower())
         try:
-            check_judgement(judgement := Judgement(**fields))
+            check_judgement(judgement)
         except InputError as error:
             raise InputError(f"line {row.line}: {error}") from None
-        return judgement
+        self.judgements[row] = judgement
 
 
 def read_judgements(path: Path) -> list[Judgement]:
@@ -156,20 +86,9 @@ def read_judgements(path: Path) -> list[Judgement]:
 
 def judgements_csv(judgements: Iterable[Judgement]) -> bytes:
     """A new file."""
-    rows = [{name: _cell(getattr(each, name)) for name in COLUMNS} | dict(each.others) for each in judgements]
+    rows = [{name: as_cell(getattr(each, name)) for name in COLUMNS} | dict(each.others) for each in judgements]
     text = io.StringIO()
     writer = csv.DictWriter(text, dict.fromkeys([*COLUMNS, *(title for row in rows for title in row)]))
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue().encode("utf-8-sig")
-
-
-def _cell(value: object) -> str:
-    """An apostrophe keeps a spreadsheet from running text as a formula. Reading takes exactly that one off again."""
-    if isinstance(value, str):
-        return f"'{value}" if _LIKE_A_FORMULA.match(value.lstrip()) else value
-    return f"{value:.3f}".replace("nan", "")
-
-
-def _unquoted(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _LIKE_A_FORMULA.match(cell[1:].lstrip()) else cell

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from tercio.corrections import Correction
 from tercio.jobs.catalogue import Catalogue, Entry
 from tercio.jobs.job import Gathered, Job
 from tercio.results.records import joint_digest, load_record
@@ -72,7 +73,9 @@ def _by_owner(paths: Iterable[Path]) -> Inputs:
 def _source(catalogue: Catalogue, id_: str, entry: Entry, fields: list[str]) -> Source:
     files = {role: Path(catalogue.corpus, name) for role, name in entry.files.items() if role in fields}
     cells = {name: value for name, value in entry.metadata.items() if name in fields or "metadata" in fields}
-    return Source(entry.name, id_, entry.path, files, cells, entry.sound_track)
+    said = entry.corrections_of(fields) if entry.corrections else []
+    corrections = tuple(Correction(*row)._replace(recording=entry.name) for row in said)
+    return Source(entry.name, id_, entry.path, files, cells, entry.sound_track, corrections=corrections)
 
 
 def _section(model: Any, params: dict[str, Any]) -> Any:

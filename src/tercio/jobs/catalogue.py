@@ -1,10 +1,12 @@
 """What the corpus held when the run began. Jobs read this, so that none has to list the corpus again."""
 
 import json
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tercio.corrections.kinds import KINDS_BY_TOPIC, NAMED_COLUMNS
 from tercio.errors import ResultsError
 from tercio.results.files import read_json, write_bytes
 
@@ -22,6 +24,14 @@ class Entry:
     metadata: dict[str, Any]
     minutes: float  # as its file states, to size jobs
     sound_track: int | None = None  # from 1, if the user has chosen one
+    corrections: list[list[Any]] = field(default_factory=list)  # the fields of each that is in force, in order
+
+    def corrections_of(self, fields: Collection[str]) -> list[list[Any]]:
+        """Those on the topics that a rule declares, as ``corrections.notes``, and on the columns that it declares."""
+        topics = [topic for topic in KINDS_BY_TOPIC if f"corrections.{topic}" in fields]
+        topics += [column for column in NAMED_COLUMNS if column in fields or "metadata" in fields]
+        kinds = {kind for topic in topics for kind in KINDS_BY_TOPIC[topic]}
+        return [row for row in self.corrections if row[0] in kinds]
 
 
 @dataclass
@@ -42,6 +52,7 @@ class Catalogue:
     shelves: dict[str, dict[str, list[str]]] = field(default_factory=dict)  # on each, the steps due for each recording
     jobs: list[tuple[str, str, str]] = field(default_factory=list)  # the rule, step and part of the others that are due
     retries: int = 0
+    taken_up: dict[str, Any] = field(default_factory=dict)  # which of the user's changes this run obeys
 
     def entry(self, id_: str) -> Entry | None:
         return self.recordings.get(id_) or self.queries.get(id_)

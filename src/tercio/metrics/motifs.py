@@ -36,9 +36,12 @@ def reranking_map(line: Contour, reference: Sequence[Span]) -> dict[str, float]:
 
 
 def link_scores(families: Iterable[set[str]], works: Mapping[str, str]) -> dict[str, dict[str, float]]:
-    """For each recording whose work has another: how its links fall. A link is a family that two recordings share."""
+    """For each recording whose work has another: how its links fall. A link is a family that two recordings share.
+
+    One to a recording without a catalogued work is neither right nor wrong, and is not counted.
+    """
     links: dict[str, Counter[str]] = {name: Counter() for name in works}
-    for ours, theirs in (pair for members in families for pair in permutations(members, 2) if pair[0] in links):
+    for ours, theirs in (pair for members in families for pair in permutations(members & links.keys(), 2)):
         links[ours][theirs] += 1
     renditions, scores = Counter(works.values()), {}
     for name, work in works.items():

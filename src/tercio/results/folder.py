@@ -16,6 +16,7 @@ from tercio.results.files import FORMAT_VERSION, check_results, digest_if_any, w
 OUR_FOLDERS = ("recordings", "tables", "cache", "export", "report", "logs", "settings.yaml")
 LOCK = Path("cache", "lock")  # held by whoever changes the results
 JUDGEMENTS = "judgements.csv"  # the user's own work, and so the output of no rule
+CORRECTIONS = "corrections.csv"  # likewise
 
 
 def claim(corpus: Path, results: Path) -> dict[str, Any]:

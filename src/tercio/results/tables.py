@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from tercio.errors import ResultsError
 from tercio.results.files import FORMAT_VERSION, atomic, check_version
-from tercio.schemas import SCHEMAS
+from tercio.schemas import IS_CORRECTED, SCHEMAS
 
 VERSION_KEY = b"tercio_format_version"
 _FACTS_KEY = b"tercio_facts"
@@ -24,7 +24,12 @@ def stamped(schema: pa.Schema, facts: Facts | None = None) -> pa.Schema:
 
 
 def from_columns(name: str, columns: Mapping[str, Any]) -> pa.Table:
-    """NaN becomes null. Columns that the schema does not know are kept, as text, after those that it does."""
+    """NaN becomes null. Columns that the schema does not know are kept, as text, after those that it does.
+
+    No row is marked as corrected unless that column is given.
+    """
+    if IS_CORRECTED in SCHEMAS[name].names and IS_CORRECTED not in columns:
+        columns = {**columns, IS_CORRECTED: [False] * len(next(iter(columns.values())))}
     schema = pa.schema(
         [*SCHEMAS[name], *(pa.field(key, pa.string()) for key in columns if key not in SCHEMAS[name].names)]
     )
@@ -37,7 +42,13 @@ def _array(values: Any, kind: pa.DataType) -> pa.Array:
 
 def from_rows(name: str, rows: Iterable[Sequence[Any]]) -> pa.Table:
     columns = list(zip(*rows)) or [()] * len(SCHEMAS[name])
-    return from_columns(name, dict(zip(SCHEMAS[name].names, columns, strict=True)))
+    names = [each for each in SCHEMAS[name].names if each != IS_CORRECTED or len(columns) == len(SCHEMAS[name])]
+    return from_columns(name, dict(zip(names, columns, strict=True)))
+
+
+def score_table(rows: Iterable[Sequence[Any]]) -> pa.Table:
+    """A part of the metrics, from rows that end with their value. What each rests on is counted in the end."""
+    return from_rows("metrics", [(*row, None) for row in rows])
 
 
 def write_parts(path: Path, schema: pa.Schema, parts: Iterable[pa.Table], facts: Facts | None = None) -> Path:

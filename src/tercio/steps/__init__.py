@@ -7,7 +7,7 @@ A step's parameters are filled by name from its rule:
 A section of the settings
     Those of its settings that the rule has as params.
 ``recording``, ``recordings``, ``queries``
-    As ``Source``, with the source files and metadata cells that the rule has as params.
+    As ``Source``, with the source files, metadata cells and topics of corrections that the rule has as params.
 ``part``, ``threads``, ``corpus``, ``afresh``, or any other param
     The job's wildcard, its threads, the corpus's folder, and whether the user forced it.
 """
@@ -19,6 +19,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tercio.corrections import Correction
 from tercio.errors import InputWarning
 
 SCRATCH_VARIABLE = "TERCIO_SCRATCH"  # names a local folder that lasts as long as the run
@@ -44,6 +45,7 @@ class Source(NamedTuple):
     metadata: dict[str, Any]
     sound_track: int | None = None
     duration_s: float | None = None  # set by a step that knows it, for the readers to check times against
+    corrections: tuple[Correction, ...] = ()  # in the order in which they were made
 
 
 @dataclass

@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from tercio.corrections.levels import around_phrases
+from tercio.corrections.spans import Piece, corrected_phrases
+from tercio.formats.spans import read_spans
 from tercio.melody import Notes, Span
 from tercio.phrases import find_structure, kroher2018_phrases, naive_phrases
 from tercio.phrases.kroher2018 import PUBLISHED_DURATION_S
@@ -9,20 +12,42 @@ from tercio.results.tables import from_rows, read_table, write_table
 from tercio.settings.sections import PhrasesSettings
 from tercio.steps import Input, Inputs, Outcome, Output, Source, parts
 from tercio.steps.items.roster import load_cuttings
-from tercio.steps.items.stretches import Stretch, load_stretches
-from tercio.steps.stored import load_loudness_db, load_notes, write_spans
+from tercio.steps.items.stretches import Stretch, load_stretches, nearest
+from tercio.steps.stored import load_loudness_db, load_notes
+
+Levels = dict[str, list[Piece]]  # by their kind, finest first
 
 
-def find(notes: Input, cutting: Input, settings: PhrasesSettings, phrases: Output, structure: Output) -> None:
+def find(
+    recording: Source, notes: Input, cutting: Input, settings: PhrasesSettings, phrases: Output, structure: Output
+) -> None:
     sung, loudness_db, stretches = load_notes(notes), load_loudness_db(notes), load_stretches(cutting)
-    lines, rows = [], []
+    by_item = {}
     for stretch in stretches:
         levels = levels_of(stretch, len(stretches), sung, loudness_db, settings)
-        lines += [(stretch.key, span) for span in levels.get("phrase", [])]
-        for level, (kind, spans) in enumerate(levels.items(), 1):
-            rows += [(None, level, *span, kind, stretch.key) for span in spans]
-    write_spans(phrases, lines)
+        by_item[stretch.key] = {kind: [Piece(*span) for span in spans] for kind, spans in levels.items()}
+    lines, rows = [], []
+    for key, corrected in _as_told(by_item, stretches, recording).items():
+        lines += [(None, *piece[:3], key, piece.is_users) for piece in corrected.get("phrase", [])]
+        for level, (kind, pieces) in enumerate(corrected.items(), 1):
+            rows += [(None, level, *piece[:3], kind, key, piece.is_users) for piece in pieces]
+    write_table(phrases, from_rows("phrases", lines))
     write_table(structure, from_rows("structure", rows))
+
+
+def _as_told(found: dict[str, Levels], stretches: list[Stretch], recording: Source) -> dict[str, Levels]:
+    """Each item's levels, with the phrases that the corpus lists in place of ours, and after the user's corrections."""
+    phrases = [piece for levels in found.values() for piece in levels.get("phrase", [])]
+    if "phrases" in recording.files:
+        listed = read_spans(recording.files["phrases"], "phrase")
+        phrases = [Piece(*span, is_users=True) for span in sorted(listed, key=lambda span: span[:2])]
+    own: dict[str, list[Piece]] = {key: [] for key in found}
+    for piece in corrected_phrases(phrases, recording.corrections):
+        own[nearest(stretches, (piece.start_s + piece.end_s) / 2).key].append(piece)
+    return {
+        key: levels if own[key] == levels.get("phrase", []) else around_phrases(levels, own[key])
+        for key, levels in found.items()
+    }
 
 
 def tabulate(

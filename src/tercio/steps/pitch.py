@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from tercio.corrections.contour import said_to_be_sung
 from tercio.formats.notes import read_notes
 from tercio.formats.pitch import read_pitch
 from tercio.formats.text import warn
 from tercio.formats.units import warn_if_beyond
-from tercio.melody import FRAME_S, SAMPLE_RATE_HZ, render, runs, sung_alone
+from tercio.melody import FRAME_S, SAMPLE_RATE_HZ, frames, render, runs, sung_alone
 from tercio.pitch.activity import OTHER, SINGING, spans, why_left_out
 from tercio.pitch.final import estimate_final_hz
 from tercio.results.tables import Facts, from_columns, from_rows, write_table
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from tercio.pitch.frames import Signal
 
 _DECODED, _CONDITIONED = 0.2, 0.25  # shares of the job's time
+_CONTEXT_S = 3.0  # heard on either side of a stretch that is tracked again
 # Other text in a column named 'channel' is the archive's own, such as a broadcaster's name.
 _CHANNEL_WORDS: dict[str, int | Literal["auto"]] = {"auto": "auto", "left": 1, "right": 2}
 
@@ -43,6 +45,12 @@ def track(recording: Source, settings: PitchSettings, pitch: Output, segments: O
         facts.setdefault("duration_s", max(len(f0_hz) - 1, 0) * FRAME_S)
         confidence, is_sung = (f0_hz > 0).astype(float), sung_alone(f0_hz)
         kinds, onset = np.where(is_sung, SINGING, OTHER), np.full(len(f0_hz), np.nan)
+    is_singing, is_not = said_to_be_sung(len(f0_hz), recording.corrections)
+    if recording.corrections:
+        is_sung = (is_sung | is_singing) & ~is_not
+        f0_hz, confidence = np.where(is_not, 0, f0_hz), np.where(is_not, 0, confidence)
+        kinds = np.where(is_singing, SINGING, np.where(is_not & (kinds == SINGING), OTHER, kinds))
+        facts["left_out"] = facts.get("left_out") and why_left_out(kinds, is_sung)
     facts["sung_s"] = float(is_sung.sum() * FRAME_S)
     facts["final_hz"] = estimate_final_hz(f0_hz)
 
@@ -56,8 +64,15 @@ def track(recording: Source, settings: PitchSettings, pitch: Output, segments: O
     }
     write_table(pitch, from_columns("pitch", columns), facts)
     start_s, end_s = (runs(is_sung).T * FRAME_S).round(2)
-    write_table(segments, from_columns("segments", {"start_s": start_s, "end_s": end_s}))
-    write_table(activity, from_rows("activity", spans(kinds)))
+    is_said = is_singing | is_not
+
+    def is_corrected(start_s: float, end_s: float) -> bool:
+        """Also if it only ends where the user's stretch begins."""
+        return bool(is_said[max(frames(start_s) - 1, 0) : frames(end_s) + 1].any())
+
+    sung = [(*span, is_corrected(*span)) for span in zip(start_s.tolist(), end_s.tolist())]
+    write_table(segments, from_rows("segments", sung))
+    write_table(activity, from_rows("activity", [(*span, is_corrected(*span[:2])) for span in spans(kinds)]))
 
 
 def _hear(recording: Source, settings: PitchSettings) -> tuple[Any, np.ndarray, Facts]:
@@ -83,6 +98,7 @@ def _hear(recording: Source, settings: PitchSettings) -> tuple[Any, np.ndarray, 
     if "f0" not in recording.files:
         used = channels if channel is None else OneChannel(channels, channel)
         hearing = hearing_of(used, signal, settings, recording.metadata.get("accompanied"))
+        _follow_where_told(hearing, signal, settings, recording)
         facts["accompanied"], level_db = hearing.melody.is_accompanied, hearing.melody.loudness_db
     else:
         level_db = in_blocks(signal, lambda samples, _: {"db": loudness_db(samples)})["db"]
@@ -90,6 +106,23 @@ def _hear(recording: Source, settings: PitchSettings) -> tuple[Any, np.ndarray, 
         is_sung = hearing.melody.is_sung if hearing else None
         facts["tonic_hz"] = estimate_tonic_hz(signal, needs_drone=settings.estimate_tonic == "auto", is_sung=is_sung)
     return hearing, level_db - conditioning.gain_db, facts
+
+
+def _follow_where_told(hearing: Any, signal: "Signal", settings: PitchSettings, recording: Source) -> None:
+    """Give the melody the pitch of whatever sounds where the user hears singing and Tercio did not."""
+    from tercio.pitch.extraction import hear
+    from tercio.steps.sound import Excerpt
+
+    melody = hearing.melody
+    is_singing, _ = said_to_be_sung(len(melody.f0_hz), recording.corrections)
+    for first, last in runs(is_singing).tolist():
+        heard = slice(max(first - frames(_CONTEXT_S), 0), last + frames(_CONTEXT_S))
+        options = {"method": settings.method, "accompanied": melody.is_accompanied, "range_hz": settings.range_hz}
+        anything = hear(Excerpt(signal, heard), follow="any", **options).melody
+        silent = first + np.flatnonzero(melody.f0_hz[first:last] == 0)
+        silent = silent[silent - heard.start < len(anything.f0_hz)]
+        melody.f0_hz[silent] = anything.f0_hz[silent - heard.start]
+        melody.confidence[silent] = anything.confidence[silent - heard.start]
 
 
 def _only_channel(recording: Source, channels: "Signal", settings: PitchSettings) -> int | None:

@@ -41,11 +41,12 @@ def _row(recording: Source, pitch: Path | None) -> dict[str, Any]:
         except (InputError, OSError) as problem:
             errors.append(str(problem))
     metadata, drone_hz, final_hz = recording.metadata, facts.get("tonic_hz"), facts.get("final_hz")
-    given_hz = metadata.get("tonic_hz")
+    given_hz, is_users = metadata.get("tonic_hz"), False
     if any(record.step == "items.cutting.cut" for record in records) and (cutting := _cutting(recording)):
         metadata, longest = filled(metadata, cutting.tags), cutting.longest
         given_hz, drone_hz, final_hz = longest.cells.get("tonic_hz", given_hz), longest.drone_hz, longest.final_hz
-    source, tonic_hz = tonic_of(given_hz, drone_hz, final_hz)
+        is_users = longest.has_users_tonic
+    source, tonic_hz = tonic_of(given_hz, drone_hz, final_hz, is_users=is_users)
     given = recording.metadata.get("accompanied")
     return metadata | {
         "recording": recording.name,

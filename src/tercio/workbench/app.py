@@ -12,20 +12,25 @@ from flask import Flask, Response, abort, jsonify, request, send_file
 from pydantic import BaseModel, ConfigDict, Field, PositiveInt, ValidationError
 from werkzeug.exceptions import HTTPException
 
+from tercio.corrections import Correction
 from tercio.errors import ResultsError, TercioError
 from tercio.formats.judgements import Judgement
 from tercio.formats.limits import LARGEST_DOCUMENT_BYTES
 from tercio.formats.sheet import as_read
 from tercio.motifs.places import FamilySpans
 from tercio.report import STATIC_FOLDER, data_script
+from tercio.results.corrections import history
 from tercio.steps.motifs.listening import Place
+from tercio.workbench import correcting
 from tercio.workbench.loading import HALF_WRITTEN, TRY_LATER, Loaded
 from tercio.workbench.notebook import Change
+from tercio.workbench.updating import Updater
 
 Body = TypeVar("Body", bound=BaseModel)
 
 _LOOPBACK = re.compile(r"(localhost|127\.0\.0\.1)(:\d+)?")
 _LARGEST_MESSAGE_BYTES = 100_000
+_LARGEST_CHANGE_BYTES = 20_000_000  # a name for every item of a large archive at once
 _NOT_IN_A_NAME = ("Cc", "Cs")  # Unicode's controls and surrogates; its joiners are part of Persian and Indic spelling
 _REORDERING = re.compile("[\u202a-\u202e\u2066-\u2069]")  # would turn round the text that follows a name
 _HEADERS = {
@@ -35,6 +40,10 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-cache",
 }
+
+
+class _Nothing(BaseModel):
+    pass
 
 
 class _Typed(BaseModel):
@@ -83,10 +92,32 @@ class _Judged(_Passage):
         )
 
 
+class _Corrected(_Passage):
+    kind: str
+    value: str = Field("", max_length=200)
+    other_recording: str = Field("", pattern=r"^[^\x00]*$")
+    other_start_s: float | None = None
+    other_end_s: float | None = None
+
+    def correction(self) -> Correction:
+        other = as_read(self.other_recording), self.other_start_s, self.other_end_s
+        return Correction(self.kind, *_in_cells(self), _clean_name(self.value), *other)
+
+
+class _Corrections(BaseModel):
+    rows: list[_Corrected] = Field(min_length=1)
+
+
+class _Undone(BaseModel):
+    change: int
+    is_undone: bool = True
+
+
 class Workbench:
     def __init__(self, results: Path) -> None:
         self._results = results.resolve()
         self.loaded, self._rating_lock = Loaded(self._results), threading.Lock()
+        self.updater = Updater(self._results)
         self.app = app = Flask(__name__, static_folder=None)
         app.before_request(_admit)
         app.after_request(_with_headers)
@@ -96,7 +127,18 @@ class Workbench:
         app.get("/<path:name>")(self._file)
         app.get("/server.js", endpoint="flag")(lambda: _script(b"const hasServer = true;\n"))
         app.get("/data/judgements.js")(self._judgements)
-        for action in (self.search_notes, self.search_passage, self.search_file, self.judge, self.seeds, self.matches):
+        app.get("/data/corrections.js")(self._corrections)
+        searching = self.search_notes, self.search_passage, self.search_file
+        for action in (
+            *searching,
+            self.judge,
+            self.seeds,
+            self.matches,
+            self.correct,
+            self.undo,
+            self.state,
+            self.update,
+        ):
             app.post(f"/api/{action.__name__}")(action)
 
     def _file(self, name: str) -> Response:
@@ -112,6 +154,23 @@ class Workbench:
             return _script(data_script("judgements", self.loaded.notebook.rows()))
         except TercioError as error:
             return _script(data_script("judgements", {"error": str(error)}))
+
+    def _corrections(self) -> Response:
+        return _script(data_script("corrections", history(self._results)))
+
+    def correct(self) -> Response:
+        request.max_content_length = _LARGEST_CHANGE_BYTES
+        return jsonify(correcting.correct(self._results, [row.correction() for row in _body(_Corrections).rows]))
+
+    def undo(self) -> Response:
+        return jsonify(correcting.set_undone(self._results, **_body(_Undone).model_dump()))
+
+    def state(self) -> Response:
+        return jsonify(self.updater.state())
+
+    def update(self) -> Response:
+        _body(_Nothing)  # a form of another site cannot send JSON
+        return jsonify(self.updater.start())
 
     def search_notes(self) -> Response:
         return jsonify(self.loaded.searcher.typed(_body(_Typed).notes))

@@ -10,9 +10,9 @@ from tercio.formats.judgements import Judgement, JudgementFile, check_judgement
 from tercio.formats.sheet import Row, as_read
 from tercio.motifs.places import FamilySpans, same_place
 from tercio.report import STATIC_FOLDER, data_script
+from tercio.results.editing import edit, taking_turns
 from tercio.results.files import write_bytes
 from tercio.results.folder import JUDGEMENTS
-from tercio.results.judgements import edit, taking_turns
 from tercio.steps.motifs.judgements import Fields, Occurrences
 
 _MATCH_TIMES = ("start_s", "end_s", "seed_start_s", "seed_end_s")
@@ -42,8 +42,10 @@ class Notebook:
         """All the rows after the change, with ``is_changed`` on its own. A row that says nothing more is removed."""
         check_judgement(change.about._replace(verdict=change.said.get("verdict", "")))
         occurrence = None if change.about.kind == "match" else self._occurrence_meant(change)
-        with taking_turns(self._results):
-            changed = edit(self._results, lambda file: self._apply(file, change, occurrence))
+        with taking_turns(self._results, JUDGEMENTS):
+            changed = edit(
+                self._results / JUDGEMENTS, JudgementFile, lambda file: self._apply(file, change, occurrence)
+            )
             rows = self.rows()
             with suppress(OSError):  # the judgement is saved, and the next run brings it to the report
                 self._show_in_the_static_report(rows)
@@ -119,7 +121,7 @@ class Notebook:
     def _show_in_the_static_report(self, rows: list[Fields]) -> None:
         """The pages of an earlier release cannot show a row that is only a problem."""
         report = self._results / "report"
-        script = report / "judging.js"
+        script = report / "report.js"
         is_todays = script.is_file() and script.read_bytes() == (STATIC_FOLDER / script.name).read_bytes()
         shown = [row for row in rows if row["kind"] or is_todays]
         write_bytes(report / "data" / "judgements.js", data_script("judgements", shown))

@@ -202,6 +202,12 @@ def _has(entry: Entry, role: str) -> bool:
 
 
 def _field(entry: Entry, field: str) -> Any:
+    if entry.corrections and (said := entry.corrections_of([field])):
+        return [_given(entry, field), said]
+    return _given(entry, field)
+
+
+def _given(entry: Entry, field: str) -> Any:
     if field in entry.files:
         track = [entry.sound_track] if field == "audio" and entry.sound_track else []
         # Of a melody's file only the ending tells how it is read, so that renaming it redoes nothing.

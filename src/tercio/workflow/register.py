@@ -12,8 +12,8 @@ from tercio.corpus import MELODY_ROLES
 from tercio.errors import InputError, ResultsError
 from tercio.jobs.catalogue import Catalogue, Entry
 from tercio.results import belongings
+from tercio.results.editing import rename_recordings
 from tercio.results.files import key_of, read_json, write_json
-from tercio.results.judgements import rename_recordings
 from tercio.results.records import RECORDS
 
 REGISTER = Path("cache", "register.json")
@@ -52,29 +52,36 @@ class Register:
         ids = sorted(belongings.ids_in(self._results) - catalogue.recordings.keys())
         return {id_: self.in_place[id_].name if id_ in self.in_place else id_ for id_ in ids}
 
+    def new_names(self, catalogue: Catalogue) -> dict[str, str]:
+        """By their old ones, the names of the recordings that ``follow`` would find renamed."""
+        return self._moves(catalogue)[2]
+
     def follow(self, catalogue: Catalogue) -> list[str]:
         """Give each recording the work that was done on its content. Returns the files that have moved."""
+        replaced, pairs, new_names = self._moves(catalogue)
+        for each in replaced:
+            belongings.move(self._results, each.id, self._results / each.shelter, each.id)
+        self.aside |= set(replaced)
+        arrived = [file for old, new in pairs for file in self._hand_over(old, new)]
+        self.in_place |= {id_: Known.of(id_, entry) for id_, entry in catalogue.recordings.items()}
+        self.save()
+        if new_names:
+            _rename_judged(self._results, new_names, catalogue)
+        return arrived
+
+    def _moves(self, catalogue: Catalogue) -> tuple[list[Known], list[tuple[Known, Known]], dict[str, str]]:
+        """Those whose name now has other content, the pairs of an earlier and a present one, and the new names."""
         today = {id_: Known.of(id_, entry) for id_, entry in catalogue.recordings.items()}
         changed = [each for id_, each in today.items() if _content(self.in_place.get(id_)) != each.content]
         replaced = [self.in_place[each.id] for each in changed if each.id in self.in_place]
         replaced = [each for each in replaced if self._has_melody(each)]
         absent = [each for id_, each in self.in_place.items() if id_ not in today]
-        for each in replaced:
-            belongings.move(self._results, each.id, self._results / each.shelter, each.id)
-        self.aside |= set(replaced)
-
         wanted = {each.content for each in changed}
         absent = [each for each in absent if each.content in wanted and self._has_melody(each)]
-        arrived, new_names, lately_named = list[str](), {}, {*absent, *replaced}
-        for old, new in _pairs([*absent, *sorted(self.aside)], changed):
-            arrived += self._hand_over(old, new)
-            if old.name != new.name and old in lately_named:  # later judgements are of what took its name
-                new_names[old.name] = new.name
-        self.in_place |= today
-        self.save()
-        if new_names:
-            _rename_judged(self._results, new_names, catalogue)
-        return arrived
+        pairs = _pairs([*absent, *sorted(self.aside | set(replaced))], changed)
+        lately_named = {*absent, *replaced}  # of one that was set aside earlier, judgements are of what took its name
+        new_names = {old.name: new.name for old, new in pairs if old.name != new.name and old in lately_named}
+        return replaced, pairs, new_names
 
     def _has_melody(self, known: Known) -> bool:
         """Files that could not be read, such as empty ones, are alike without being one recording."""

@@ -20,6 +20,7 @@ from tercio.results.fingerprints import FINGERPRINTS, Fingerprints
 from tercio.results.folder import claim
 from tercio.settings import load_settings
 from tercio.steps import noting_warnings
+from tercio.workflow.corrections import add_corrections
 from tercio.workflow.lengths import minutes_of
 
 
@@ -74,7 +75,7 @@ def survey(corpus: Path, results: Path, overrides: Mapping[str, Any]) -> Catalog
     ratings = {group: [name, prints.digest(name)] for group, name in listed.ratings.items()}
     prints.save()
     remarks = list(filter(None, [listed.unused_remark()]))
-    return Catalogue(
+    catalogue = Catalogue(
         str(corpus),
         settings,
         recordings,
@@ -84,6 +85,8 @@ def survey(corpus: Path, results: Path, overrides: Mapping[str, Any]) -> Catalog
         remarks,
         run=datetime.now().astimezone().isoformat(),
     )
+    add_corrections(catalogue, results)
+    return catalogue
 
 
 def _add_side_tonics(corpus: Path, recordings: list[Recording]) -> None:

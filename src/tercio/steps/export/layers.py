@@ -56,6 +56,8 @@ def write(
         own.append(write_csv(Path(f"{stem}.f0.csv"), pitch[recording.id], _PITCH_COLUMNS))
         if recording.id in notes:
             own.append(write_csv(Path(f"{stem}.notes.csv"), notes[recording.id]))
+        if phrases := collected.layer("phrases", recording):
+            own.append(_phrase_list(stem, phrases))
         if tracks:
             own += _track_lists(stem, recording, tracks)
         files |= dict.fromkeys(own, recording)
@@ -90,6 +92,13 @@ def _track_lists(stem: str, recording: Source, items: list[dict[str, Any]]) -> l
     return [write_bytes(Path(f"{stem}.cue"), sheet), table]
 
 
+def _phrase_list(stem: str, phrases: list[Span]) -> Path:
+    """It can be corrected and put beside the recording."""
+    schema = pa.schema(map(SCHEMAS["phrases"].field, Span._fields))
+    write_batches(path := Path(f"{stem}.phrases.csv"), [pa.table(list(map(list, zip(*phrases))), schema=schema)])
+    return path
+
+
 def _media(recording: Source, folder: Path, to_corpus: str) -> tuple[str, str] | None:
     """Its sound, as ELAN writes a link: in full, and from the folder of the document."""
     if "audio" not in recording.files:
@@ -119,7 +128,7 @@ def _documents(
         collected.notes(recording),
     )
     if "motifs" in layers:
-        layers["motifs"] = [judged.of(recording.name, span) for span in layers["motifs"]]
+        layers["motifs"] = judged.of_kept(recording.name, layers["motifs"])
     facts = read_facts(collected.pitch[recording.id])
     duration_s, rate = facts["duration_s"], {"rate_hz": facts["rate_hz"]} if facts.get("rate_hz") else {}
     tiers = layers | ({} if notes is None else {"notes": writers.note_spans(notes)}) | levels

@@ -11,21 +11,34 @@ import pyarrow.parquet as pq
 
 from tercio.formats.names import inert
 from tercio.results.files import atomic, write_bytes, write_json
+from tercio.results.tables import read_batches, read_table
 from tercio.settings.sections import ExportSettings
 from tercio.steps import Input, Outcome, Output
+from tercio.steps.motifs.judgements import Rejections
 
 _SPREADSHEET_ROWS = 2**20 - 1  # what Excel and LibreOffice show below a header
 
 
-def table_as_csv(table: Input, csv: Output) -> Outcome:
-    """The tree of the collection goes with the table that it is made from."""
-    write_csv(csv, table)
+def table_as_csv(table: Input, judgements: Input | None, csv: Output) -> Outcome:
+    """Rejected motifs are left out. The tree of the collection goes with the table that it is made from."""
+    rejections = Rejections(read_table(judgements).to_pylist() if judgements else [])
+    if rejections and table.stem == "motifs":
+        write_batches(csv, (_without(rejections, batch) for batch in read_batches(table)))
+    elif rejections:
+        write_batches(csv, [read_table(table).filter(pc.field("occurrences") > 0)])
+    else:
+        write_csv(csv, table)
     copies = {csv.with_name(name): table.with_name(name) for name in ("tree.nwk", "distances.nex")}
     if table.stem != "similarity":
         return Outcome()
     for copy in copies:
         copy.unlink(missing_ok=True)
     return Outcome([write_bytes(copy, source.read_bytes()) for copy, source in copies.items() if source.exists()])
+
+
+def _without(rejections: Rejections, motifs: pa.RecordBatch) -> pa.RecordBatch:
+    places = zip(*(motifs[name].to_pylist() for name in ("motif", "recording", "start_s", "end_s")))
+    return motifs.filter(pa.array([not rejections.has(*place) for place in places], pa.bool_()))
 
 
 def matches_as_csv(table: Input, settings: ExportSettings, receipt: Output) -> Outcome:

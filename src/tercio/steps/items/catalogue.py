@@ -5,13 +5,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from tercio.corrections.kinds import NAMED_COLUMNS
 from tercio.errors import ResultsError
 from tercio.results.files import digest
 from tercio.results.tables import from_columns, from_rows, read_facts, read_table, write_table
 from tercio.schemas import SCHEMAS
 from tercio.steps import Input, Outcome, Output, Source
 from tercio.steps.items.roster import LENT_PROBABILITY, Item, Takes, load_cuttings, load_items
-from tercio.steps.items.stretches import tonic_of
+from tercio.steps.items.stretches import BY_USER, tonic_of
 
 _SURE = 0.75  # a choice, to cut or not to, that is less likely to be right is worth a listen
 _NEVER_LENT = ("tonic_hz", "album")  # a copy may run at another speed, and lies on another record
@@ -41,7 +42,15 @@ def _later_rows(table: Path, roster: Path) -> dict[str, dict[str, Any]]:
 
 def _row(item: Item, takes: Takes, tune: dict[str, Any], singer: dict[str, Any]) -> dict[str, Any]:
     stretch, take = item.stretch, takes.of(item)
-    tonic_source, tonic_hz = tonic_of(item.metadata.get("tonic_hz"), stretch.drone_hz, stretch.final_hz)
+    tonic_source, tonic_hz = tonic_of(
+        item.metadata.get("tonic_hz"), stretch.drone_hz, stretch.final_hz, is_users=stretch.has_users_tonic
+    )
+    is_users = {
+        "times": stretch.source == BY_USER,
+        "tonic": stretch.has_users_tonic,
+        **{column: item.is_users(column) for column in NAMED_COLUMNS},
+        "tune": tune.get("is_corrected"),
+    }
     columns = dict.fromkeys(title for each in take for title in each.metadata if title not in _NEVER_LENT)
     lent = {title: cell for title in columns if isinstance(cell := takes.lent(item, title), str)}
     is_named = not singer.get("none_of_these")
@@ -63,6 +72,7 @@ def _row(item: Item, takes: Takes, tune: dict[str, Any], singer: dict[str, Any])
         "singer_is_doubtful": False if "singer" in lent else singer.get("doubtful"),
         "copy_of": take[0].name if item.origin else None,
         "copies_suggest": "; ".join(f"{title}: {cell}" for title, cell in lent.items()) or None,
+        "corrected": ", ".join(what for what, is_so in is_users.items() if is_so) or None,
     }
     theirs = {f"metadata_{title}" if title in ours else title: cell for title, cell in item.metadata.items()}
     return theirs | ours | {"tonic_hz": tonic_hz}

@@ -12,6 +12,7 @@ from tercio.results.arrays import load_arrays
 from tercio.results.files import write_json
 from tercio.results.tables import from_rows, write_table
 from tercio.steps import Inputs, Output, Source
+from tercio.steps.items.corrected import corrected_copies
 from tercio.steps.items.roster import item_id, item_names
 from tercio.steps.items.stretches import Stretch, load_cutting
 from tercio.steps.stored import load_f0_hz
@@ -31,6 +32,7 @@ def match(recordings: list[Source], cuttings: Inputs, pitch: Inputs, table: Outp
 
     # A chorus that a studio has pasted into its own song is no second take.
     copies = [copy for copy in copies if item_at(*copy[:3]) != item_at(*copy[3:6])]
+    copies, is_users = corrected_copies(copies, heard, cut)
     involved = sorted({number for copy in copies for number in (copy.a, copy.b)})
     ids, titles, places = [], [], list[Place]()
     for number in involved:
@@ -52,7 +54,7 @@ def match(recordings: list[Source], cuttings: Inputs, pitch: Inputs, table: Outp
         )
         for a, start_a_s, end_a_s, b, start_b_s, end_b_s, speed in copies
     ]
-    write_table(table, from_rows("copies", rows))
+    write_table(table, from_rows("copies", [(*row, is_users(copy)) for row, copy in zip(rows, copies)]))
     write_json(
         roster,
         {

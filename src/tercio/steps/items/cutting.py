@@ -14,6 +14,7 @@ from tercio.results.arrays import save_arrays
 from tercio.results.tables import Facts, read_facts
 from tercio.settings.sections import ItemsSettings, PitchSettings
 from tercio.steps import Input, Output, Source
+from tercio.steps.items.corrected import recut, unsettled, with_users_tonics
 from tercio.steps.items.finding import found_items
 from tercio.steps.items.stretches import UNCUT, Cutting, Stretch, with_ends
 from tercio.steps.stored import load_f0_hz, load_spans
@@ -38,6 +39,7 @@ def cut(
             Stretch(str(number), round(start_s, 2), round(end_s, 2), "found", round(probability, 3), {})
             for number, (start_s, end_s, probability) in enumerate(found.spans if len(found.spans) > 1 else [], 1)
         ]
+    stretches, cuts = recut(stretches, recording, facts["duration_s"]), unsettled(cuts, recording)
     if stretches:
         drones_hz = _drones_hz(recording, stretches, sung, facts, pitch_settings)
         stretches = [
@@ -47,6 +49,7 @@ def cut(
     else:
         measured = facts["sung_s"], facts["final_hz"], facts.get("tonic_hz")
         stretches = [Stretch("1", 0.0, facts["duration_s"], UNCUT, None, {}, *measured)]
+    stretches = with_users_tonics(stretches, recording)
 
     is_performed = bool(recording.files.keys() & {"audio", "f0"})  # notes alone are no take
     landmarks = fingerprint(f0_hz if is_performed else np.zeros(0))

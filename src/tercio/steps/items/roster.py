@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tercio.corrections.kinds import NAMED_COLUMNS, Correction
 from tercio.errors import InputWarning
 from tercio.formats.spelling import with_one_spelling
 from tercio.steps import Source
-from tercio.steps.items.stretches import Cutting, Stretch
+from tercio.steps.items.stretches import Cutting, Stretch, nearest
 
 
 class Origin(NamedTuple):
@@ -30,6 +31,16 @@ class Item(NamedTuple):
     metadata: dict[str, Any]  # its own cells; where it has none, its recording's; failing those, the file's tags
     is_longest: bool  # so that it stands for its recording, in a table with a row for each
     origin: Origin | None  # None unless it is a copy
+    corrections: tuple[Correction, ...] = ()  # those of its recording's that are about it
+
+    def is_users(self, column: str) -> bool:
+        """Whether its cell in that column is a correction."""
+        return any(row.kind == column for row in self.corrections)
+
+    def refuses(self, column: str, name: str | None) -> bool:
+        """Whether the user has said that this suggestion for that column is wrong."""
+        is_refused = any(row.kind == f"not_{column}" and row.value == name for row in self.corrections)
+        return is_refused and self.metadata.get(column) != name
 
 
 def item_id(recording_id: str, key: str) -> str:
@@ -88,12 +99,20 @@ def load_items(recordings: list[Source], roster: Path, *, warn: bool = False) ->
                 origin = Origin(descent[0], tuple(descent[1:3]), tuple(descent[3:]))
             overruled = {title.casefold() for title in stretch.cells}
             others = {title: None if title.casefold() in overruled else cell for title, cell in inherited.items()}
-            items.append(Item(name, id_, recording, stretch, filled(others, stretch.cells), stretch is longest, origin))
+            said = tuple(row for row in recording.corrections if nearest(cutting.stretches, row.middle_s) is stretch)
+            named = {row.kind: row.value or None for row in said if row.kind in NAMED_COLUMNS}
+            cells = filled(others, stretch.cells) | named
+            items.append(Item(name, id_, recording, stretch, cells, stretch is longest, origin, said))
     with warnings.catch_warnings(action="always" if warn else "ignore", category=InputWarning):
         spelt = with_one_spelling(
             [item.metadata for item in items], settled=[each.metadata for each in recordings], source="the items"
         )
     return [item._replace(metadata=metadata) for item, metadata in zip(items, spelt)]
+
+
+def as_catalogued(recordings: list[Source]) -> list[Source]:
+    """Without the user's corrections. A suggestion that was confirmed is no test of what suggested it."""
+    return [each._replace(corrections=()) for each in recordings]
 
 
 class Takes:
@@ -115,7 +134,8 @@ class Takes:
 
     def lent(self, item: Item, column: str) -> Any:
         """What a copy of an item says where the item itself says nothing."""
-        return None if item.metadata.get(column) else self.cell(item, column)
+        cell = None if item.metadata.get(column) else self.cell(item, column)
+        return None if item.refuses(column, cell) else cell
 
 
 LENT_PROBABILITY = 0.98  # a copy's cell is as sure as a catalogue, of which one in fifty is taken to be wrong

@@ -10,6 +10,7 @@ from tercio.melody import FRAME_S, Notes, Span, frames
 from tercio.results.arrays import Rows
 
 UNCUT = "file"  # the source of an item that is its whole recording
+BY_USER = "user"  # the source of what a correction has made
 
 
 class Stretch(NamedTuple):
@@ -24,6 +25,7 @@ class Stretch(NamedTuple):
     sung_s: float = 0.0
     final_hz: float | None = None
     drone_hz: float | None = None
+    has_users_tonic: bool = False  # in its cells
 
     @staticmethod
     def of_row(row: dict[str, Any]) -> "Stretch":
@@ -83,6 +85,11 @@ def load_stretches(path: Path) -> list[Stretch]:
     return load_cutting(path).stretches
 
 
+def nearest(stretches: list[Stretch], time_s: float) -> Stretch:
+    """The one that holds a time, or else the closest."""
+    return min(stretches, key=lambda each: max(each.start_s - time_s, time_s - each.end_s))
+
+
 def with_ends(listed: list[Listed], duration_s: float) -> list[Span]:
     """An item without an end runs to the next, or to the end of the recording. Its label is its title."""
     next_starts_s = [*(each.start_s for each in listed[1:]), duration_s]
@@ -92,7 +99,9 @@ def with_ends(listed: list[Listed], duration_s: float) -> list[Span]:
     ]
 
 
-def tonic_of(given_hz: float | None, drone_hz: float | None, final_hz: float | None) -> tuple[str | None, float | None]:
+def tonic_of(
+    given_hz: float | None, drone_hz: float | None, final_hz: float | None, *, is_users: bool = False
+) -> tuple[str | None, float | None]:
     """The best source that there is of a tonic, and its pitch."""
-    sources = {"metadata": given_hz, "drone": drone_hz, "final": final_hz}
+    sources = {BY_USER if is_users else "metadata": given_hz, "drone": drone_hz, "final": final_hz}
     return next(((source, hz) for source, hz in sources.items() if hz), (None, None))

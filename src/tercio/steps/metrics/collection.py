@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tercio.corrections import KINDS_BY_TOPIC
 from tercio.errors import InputWarning
 from tercio.melody import Span
 from tercio.metrics import pattern_scores, ranking_scores, span_scores
@@ -21,12 +22,15 @@ from tercio.results.files import read_json
 from tercio.results.tables import from_rows, read_batches, read_table, write_table
 from tercio.settings.sections import MetricsSettings, PhrasesSettings, QueriesSettings
 from tercio.steps import Input, Inputs, Output, Source
-from tercio.steps.items.roster import Item, Takes, load_items
+from tercio.steps.items.roster import Item, Takes, as_catalogued, load_items
 from tercio.steps.items.stretches import UNCUT
-from tercio.steps.metrics.tunes import Scored, finals, other_singers, tunes
+from tercio.steps.metrics.recording import is_corrected
+from tercio.steps.metrics.tunes import RESTS_ON, Scored, finals, other_singers, tunes
 from tercio.steps.note_index import NoteIndex, index_by_item
 from tercio.steps.references import load_reference
 from tercio.steps.stored import spans_by_recording
+
+_COUNTS = ("recordings", "seeds", "sampled_seeds")  # figures that say what the others of their method rest on
 
 
 def tabulate(
@@ -50,10 +54,10 @@ def tabulate(
 ) -> None:
     """``tables`` are those of the stages that are covered."""
     parts = [*scores.values(), *filter(None, [singer_scores, listening_scores])]
-    rows = [tuple(row.values()) for path in parts for row in read_table(path).to_pylist()]
+    rows = [tuple(row.values())[:-1] for path in parts for row in read_table(path).to_pylist()]
     heard = dict(_frame(tables["recordings"], ["id", "duration_s"]).dropna().itertuples(index=False))
     recordings = [each._replace(duration_s=heard.get(each.id)) for each in recordings]
-    items = load_items(recordings, roster)
+    items = load_items(as_catalogued(recordings), roster)
     takes = Takes(items)
     works = {item.name: work for item in takes.originals if (work := takes.cell(item, "work"))}
     copies = {item.name for item in items if item.origin}
@@ -68,8 +72,12 @@ def tabulate(
         scored.append(_queries(queries, takes, melodies, notes, tables, queries_settings))
     if notes and "similarity" in tables:
         singers = {item.name: singer for item in takes.originals if (singer := takes.cell(item, "singer"))}
-        counted = [row for row in read_table(tables["item_tunes"]).to_pylist() if row["item"] not in copies]
-        scored += [_similarity(works, singers, copies, tables), tunes(counted)]
+        told = {item.name for item in load_items(recordings, roster) if _has_users_work(item)}
+        found = read_table(tables["item_tunes"]).to_pylist()
+        counted = [
+            row for row in found if row["item"] not in copies and row["item"] not in told and not row["is_corrected"]
+        ]
+        scored += [_similarity(works, singers, tables), tunes(counted)]
         if ratings:
             from tercio.steps.metrics.listeners import agreement
 
@@ -77,15 +85,25 @@ def tabulate(
             scored.append(agreement(files, list(dict.fromkeys(notes.names)), tables))
     scored.append(finals(read_table(tables["items"]).to_pylist()))
     recording_of = {item.name: item.recording.name for item in items}
+    rests_on: dict[tuple[str, str], int] = {}
     for task, method, name, by_metric in chain(*scored):
+        if RESTS_ON in by_metric:
+            rests_on[task, method] = int(by_metric.pop(RESTS_ON))
         recording = name if task == "queries" or name is None else recording_of.get(name, name)
         rows += [(task, method, recording, *each) for each in by_metric.items()]
     values: dict[tuple[str, str, str], list[float]] = {}
     for task, method, recording, metric, value in rows:
         if recording is not None and value is not None:
             values.setdefault((task, method, metric), []).append(value)
-    means = [(task, method, None, metric, float(np.mean(each))) for (task, method, metric), each in values.items()]
-    write_table(table, from_rows("metrics", means + rows))
+        elif metric in _COUNTS:
+            rests_on[task, method] = int(value)
+    means = [(*key[:2], None, key[2], float(np.mean(each)), len(each)) for key, each in values.items()]
+    counted_rows = [(*row, rests_on.get(row[:2]) if row[2] is None else None) for row in rows]
+    write_table(table, from_rows("metrics", means + counted_rows))
+
+
+def _has_users_work(item: Item) -> bool:
+    return any(row.kind in KINDS_BY_TOPIC["work"] for row in item.corrections)
 
 
 def _frame(path: Path, columns: list[str] | None = None) -> pd.DataFrame:
@@ -132,7 +150,7 @@ def _motifs(recordings: list[Source], tables: Inputs, contours: Rows) -> Scored:
     item_ids = defaultdict(list)
     for id_, facts in contours.facts.items():
         item_ids[facts["owner"]].append(id_)
-    for recording in (each for each in recordings if each.id in item_ids):
+    for recording in (each for each in recordings if each.id in item_ids and not is_corrected(each, "motifs")):
         if (marked := load_reference(recording, "motifs")) is not None:
             parts = [contours.arrays(id_, *Contour._fields).values() for id_ in item_ids[recording.id]]
             line, ours = Contour(*map(np.concatenate, zip(*parts))), found.get(recording.name, [])
@@ -161,26 +179,26 @@ def _links(works: dict[str, Any], copies: set[str], tables: Inputs) -> Scored:
         return
     yield from (("motif_links", "families", name, values) for name, values in scores.items())
     within, total = (sum(values[key] for values in scores.values()) for key in ("links_within_work", "links"))
-    yield "motif_links", "families", None, {"share_within_work": within / max(total, 1)}
+    yield "motif_links", "families", None, {"share_within_work": within / max(total, 1), RESTS_ON: len(scores)}
 
     seeds = _frame(tables["motif_seeds"]).set_index("seed")["item"]
     seeds = seeds[seeds.isin(scores)]
-    best: dict[int, str] = {}  # each seed's best match in another take
+    best: dict[int, str] = {}  # each seed's best match in another catalogued take
     for batch in read_batches(tables["motif_matches"], ["seed", "item"]):
         matches = batch.to_pandas()
         own = matches["seed"].map(seeds)
-        elsewhere = matches[own.notna() & (matches["item"] != own) & ~matches["item"].isin(copies)]
+        elsewhere = matches[own.notna() & (matches["item"] != own) & matches["item"].isin(works)]
         for seed, name in elsewhere.drop_duplicates("seed").itertuples(index=False):
             best.setdefault(seed, name)
-    if len(seeds):
-        is_same = [works.get(best.get(seed, "")) == works[name] for seed, name in seeds.items()]
-        yield "motif_links", "seeds", None, {"best_match_same_work": float(np.mean(is_same))}
+    if len(seeds := seeds[seeds.index.isin(best)]):
+        is_same = [works[best[seed]] == works[name] for seed, name in seeds.items()]
+        yield "motif_links", "seeds", None, {"best_match_same_work": float(np.mean(is_same)), RESTS_ON: seeds.nunique()}
 
 
 def _queries(
     queries: list[Source], takes: Takes, melodies: Inputs, index: NoteIndex, tables: Inputs, settings: QueriesSettings
 ) -> Scored:
-    """Hits in copies are passed over."""
+    """Hits in copies, and in what has no catalogued work, are passed over."""
     from tercio.steps.queries import find_hits, load_query
 
     works = {item.name: takes.cell(item, "work") for item in takes.originals}
@@ -198,17 +216,18 @@ def _queries(
             name: places_of(spans, query.metadata.get("phrase")) if spans else None for name, spans in marked.items()
         }
         for method, every_hit in ((settings.method, ranked[query.name]), (other.method, theirs)):
-            hits = [hit for hit in every_hit if hit[0] in works]
+            hits = [hit for hit in every_hit if works.get(hit[0])]
             is_relevant = [works[name] == work for name in dict.fromkeys(name for name, *_ in hits)]
             yield "queries", method, query.name, ranking_scores(is_relevant, renditions[work])
             if any(wanted.values()):
                 yield "queries", method, query.name, passage_scores(hits, wanted)
 
 
-def _similarity(works: dict[str, Any], singers: dict[str, str], copies: set[str], tables: Inputs) -> Scored:
+def _similarity(works: dict[str, Any], singers: dict[str, str], tables: Inputs) -> Scored:
+    """A neighbour without a catalogued work is neither right nor wrong, and is passed over. So is a copy."""
     renditions = Counter(works.values())
     for measure, distances in _by_measure(tables["item_similarity"]) if works else ():
-        pairs = distances[~distances["item_a"].isin(copies) & ~distances["item_b"].isin(copies)]
+        pairs = distances[distances["item_a"].isin(works) & distances["item_b"].isin(works)]
         yield from other_singers(pairs, measure, works, singers)
         nearest = pairs.loc[pairs.groupby("item_a")["distance"].idxmin()]
         for name, other in zip(nearest["item_a"], nearest["item_b"]):

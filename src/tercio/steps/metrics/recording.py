@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from tercio.corrections import KINDS_BY_TOPIC
 from tercio.melody import Notes, Span
 from tercio.metrics import melody_scores, note_scores, pattern_scores, vocal_scores
 from tercio.metrics.items import item_scores
 from tercio.phrases.experiments import Song, phrase_scores, with_reference_boundaries
-from tercio.results.tables import from_rows, read_facts, read_table, write_table
+from tercio.results.tables import read_facts, read_table, score_table, write_table
 from tercio.settings.sections import ChromaSettings, ItemsSettings, MetricsSettings, PhrasesSettings, PitchSettings
 from tercio.steps import Input, Output, Source
 from tercio.steps.items.stretches import UNCUT, Stretch, load_stretches
@@ -19,6 +20,14 @@ from tercio.steps.references import load_reference
 from tercio.steps.stored import load_f0_hz, load_loudness_db, load_notes, load_spans, spans_by_kind
 
 Scored = Iterator[tuple[str, str, dict[str, float]]]  # task, method, and values by metric
+
+_STANDS_ON = {
+    **dict.fromkeys(("melody", "vocal"), ("singing",)),
+    "items": ("singing", "items"),
+    "notes": ("singing", "notes"),
+    **dict.fromkeys(("motifs", "motif_reranking", "glass_ceiling"), ("singing", "items", "notes")),
+    **dict.fromkeys(("phrases", "structure"), ("singing", "items", "notes", "phrases")),
+}
 
 
 def score(
@@ -50,8 +59,16 @@ def score(
         scored.append(_chroma(recording, chroma, patterns, pitch_settings))
         if "chroma_sweep" in settings.experiments:
             scored.append(_chroma_sweep(recording, chroma, patterns, chroma_settings))
-    rows = [(task, method, recording.name, *each) for task, method, values in chain(*scored) for each in values.items()]
-    write_table(scores, from_rows("metrics", rows))
+    ours = (each for each in chain(*scored) if not is_corrected(recording, each[0]))
+    rows = [(task, method, recording.name, *each) for task, method, values in ours for each in values.items()]
+    write_table(scores, score_table(rows))
+
+
+def is_corrected(recording: Source, task: str) -> bool:
+    """Whether the user's hand is in what a task scores, or in what that stands on. Then it is not scored as ours."""
+    topics = _STANDS_ON.get(task, ())
+    is_listed = "phrases" in topics and "phrases" in recording.files
+    return is_listed or any(row.kind in KINDS_BY_TOPIC[topic] for row in recording.corrections for topic in topics)
 
 
 def _melody(recording: Source, pitch: Path, segments: Path, settings: PitchSettings) -> Scored:

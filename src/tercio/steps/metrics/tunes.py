@@ -11,6 +11,7 @@ from tercio.metrics.tunes import pair_scores, suggestion_scores
 
 Scored = Iterator[tuple[str, str, str | None, dict[str, float]]]  # task, method, recording, and values by metric
 
+RESTS_ON = "rests on"  # among the values for a whole collection, how many items they were taken from
 _SAME_PITCH_SEMITONES = 0.5
 
 
@@ -31,7 +32,8 @@ def tunes(rows: list[dict]) -> Scored:
         [row[key] for row in known] for key in ("work", "tune", "predicted_work", "probability")
     )
     if len(set(works)) < len(works):
-        yield "tunes", "melodic", None, pair_scores(works, found) | suggestion_scores(works, suggested, chances)
+        scores = pair_scores(works, found) | suggestion_scores(works, suggested, chances)
+        yield "tunes", "melodic", None, scores | {RESTS_ON: len(known)}
 
 
 def finals(rows: list[dict]) -> Scored:

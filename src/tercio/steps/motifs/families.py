@@ -1,29 +1,25 @@
-"""Families: the graph of links clustered in shards, then motifs.parquet and motif_families.parquet."""
+"""Families: the graph of links clustered in shards, then motifs.parquet."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
-from statistics import median
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from tercio.formats.spelling import singers_in
-from tercio.motifs.families import distinctiveness, linked_units
+from tercio.motifs.families import linked_units
 from tercio.motifs.grouping import cluster
 from tercio.motifs.links import LINK, is_sure
-from tercio.results.arrays import Row, Rows, save_rows
+from tercio.results.arrays import Row, Rows, save_arrays, save_rows
 from tercio.results.folder import in_shard
-from tercio.results.tables import Facts, from_columns, from_rows, write_parts, write_table
+from tercio.results.tables import Facts, from_columns, write_parts
 from tercio.schemas import SCHEMAS
-from tercio.steps import Input, Inputs, Outcome, Output, Source
-from tercio.steps.items.roster import Item, Takes, load_items
+from tercio.steps import Input, Inputs, Output, Source
+from tercio.steps.items.roster import Item, load_items
 from tercio.steps.motifs.seeds import load_course
 from tercio.steps.shards import open_shards, remove_other_shards
 
-_CATEGORIES = ("style", "work", "singer")
 _COPY_SLACK_S = 0.25  # a motif may stand out so far from the span that a copy holds
 _ROWS_AT_ONCE = 1 << 18
 
@@ -70,37 +66,18 @@ def tabulate(
     shards: Inputs,
     links: Inputs,
     motifs: Output,
-    families: Output,
-) -> Outcome:
+    ranking: Output,
+) -> None:
     remove_other_shards(links)
     lines, stored = Rows(contours), open_shards(shards)
-    everything = load_items(recordings, roster)
-    items, takes = [item for item in everything if item.id in lines.facts], Takes(everything)
+    items = [item for item in load_items(recordings, roster) if item.id in lines.facts]
     found = [stored[id_].arrays(id_) for id_ in lines.facts if id_ in stored]
     places = np.concatenate([np.zeros((0, 3)), *(each["places"] for each in found)])
     sizes = np.concatenate([np.zeros(0, int), *(each["sizes"] for each in found)])
     interest = np.concatenate([np.zeros(0), *(each["interest"] for each in found)])
-    firsts, ranking = np.cumsum(sizes) - sizes, np.argsort(-interest, kind="stable")
-    write_parts(motifs, SCHEMAS["motifs"], _occurrences(items, lines, places, sizes, np.argsort(ranking) + 1))
-
-    values = [{name: _values(takes.cell(item, name), name) for name in _CATEGORIES} for item in items]
-    counted = [own for own, item in zip(values, items) if not item.origin]
-    everyone = {name: Counter(value for own in counted for value in own[name]) for name in _CATEGORIES}
-    summaries = [
-        (motif, *_summary(places[firsts[family] :][: sizes[family]], interest[family], items, values, everyone))
-        for motif, family in enumerate(ranking, 1)
-    ]
-    write_table(families, ranked := from_rows("motif_families", summaries))
-    widest, noun = (
-        max(ranked["items"].to_pylist(), default=0),
-        "items" if len(everything) > len(recordings) else "recordings",
-    )
-    spread = f"; the most widely sung is in {widest} {noun}" if widest > 1 else ""
-    return Outcome(remarks=[f"Motifs: {len(summaries):,} found{spread}."])
-
-
-def _values(cell: str | None, category: str) -> list[str]:
-    return singers_in(cell) if category == "singer" else [cell] if cell else []
+    order = np.argsort(-interest, kind="stable")
+    write_parts(motifs, SCHEMAS["motifs"], _occurrences(items, lines, places, sizes, np.argsort(order) + 1))
+    save_arrays(ranking, {"interest": interest[order]}, {"items": list(lines.facts)})
 
 
 def _by_item(places: np.ndarray, count: int) -> list[np.ndarray]:
@@ -148,22 +125,3 @@ def _occurrences(
             "is_copy": rows >= counted,
         }
         yield from_columns("motifs", columns)
-
-
-def _summary(
-    places: np.ndarray,
-    interest: float,
-    items: list[Item],
-    values: list[dict[str, list[str]]],
-    everyone: dict[str, Counter[str]],
-) -> list[Any]:
-    rows = places.tolist()
-    members = sorted({int(row[0]) for row in rows})
-    ours = {name: [value for member in members for value in values[member][name]] for name in _CATEGORIES}
-    (number, start_s, end_s), recordings = rows[0], {items[member].recording.id for member in members}
-    return [
-        *(items[int(number)].recording.name, start_s, end_s, round(median(row[2] - row[1] for row in rows), 3)),
-        *(len(rows), len(recordings), len(set(ours["singer"])), float(interest)),
-        *(part for name in _CATEGORIES for part in distinctiveness(ours[name], everyone[name])),
-        *(items[int(number)].name, len(members)),
-    ]

@@ -118,11 +118,33 @@ class Occurrences:
         return rows + [dict.fromkeys(SCHEMAS["judgements"].names) | {"problem": problem} for problem in problems]
 
 
-class JudgedLabels:
-    """Labels for other programs, such as ``12 falling cadence (rejected)``."""
+class Rejections:
+    """What the user has rejected. Merged judgements that disagree reject nothing."""
 
     def __init__(self, rows: list[Fields]) -> None:
-        self._rows = _by_subject(rows)
+        verdicts = {subject: {row["verdict"] for row in own} - {None} for subject, own in _by_subject(rows).items()}
+        self._rejected = {subject for subject, own in verdicts.items() if own == {"rejected"}}
+
+    def __bool__(self) -> bool:
+        return bool(self._rejected)
+
+    def has(self, motif: int | str | None, recording: str, start_s: float, end_s: float) -> bool:
+        """Whether an occurrence is rejected, by itself or with its family."""
+        own = "occurrence", str(motif), recording, start_s, end_s
+        return ("family", str(motif)) in self._rejected or own in self._rejected
+
+
+class JudgedLabels:
+    """Labels for other programs, such as ``12 falling cadence (accepted)``."""
+
+    def __init__(self, rows: list[Fields]) -> None:
+        self._rows, self._rejections = _by_subject(rows), Rejections(rows)
+
+    def of_kept(self, recording: str, spans: list[Span]) -> list[Span]:
+        """The occurrences that are not rejected, with their labels."""
+        return [
+            self.of(recording, span) for span in spans if not self._rejections.has(span.label, recording, *span[:2])
+        ]
 
     def of(self, recording: str, span: Span) -> Span:
         """What was said of an occurrence goes before what was said of its family. Merged judgements are all given."""

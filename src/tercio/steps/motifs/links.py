@@ -11,12 +11,12 @@ from tercio.motifs.families import shapeliness_of, units_of
 from tercio.motifs.links import LINK, anchors_of, find_links
 from tercio.results.arrays import Row, Rows, save_rows
 from tercio.settings.sections import MotifsSettings
-from tercio.steps import Input, Inputs, Output
+from tercio.steps import Input, Inputs, Output, Source
+from tercio.steps.corrected import load_corrected_f0_hz
 from tercio.steps.items.roster import split_id
 from tercio.steps.items.stretches import Stretch, load_stretches
 from tercio.steps.motifs.collection import as_matches
 from tercio.steps.motifs.seeds import load_course
-from tercio.steps.stored import load_f0_hz
 
 _COURSES_KEPT = 3000  # of ten minutes each, they take 200 MB
 _NO_UNITS = {  # for a recording whose own repeats could not be found
@@ -27,8 +27,8 @@ _NO_UNITS = {  # for a recording whose own repeats could not be found
 }
 
 
-def grow_repeats(pitch: Input, cutting: Input, settings: MotifsSettings, repeats: Output) -> None:
-    f0_hz = load_f0_hz(pitch)
+def grow_repeats(recording: Source, pitch: Input, cutting: Input, settings: MotifsSettings, repeats: Output) -> None:
+    f0_hz = load_corrected_f0_hz(recording, pitch)
     save_rows(repeats, ((each.key, _repeats_of(each, f0_hz, settings)) for each in load_stretches(cutting)))
 
 

@@ -13,7 +13,7 @@ from tercio.motifs import COSTS, Contour, Windowing, refined_distances
 from tercio.motifs.matches import MATCH, match_windows, query_forms
 from tercio.motifs.places import same_place
 from tercio.results.arrays import Rows
-from tercio.results.tables import from_rows, read_table, write_table
+from tercio.results.tables import read_table, score_table, write_table
 from tercio.steps import Input, Inputs, Output
 
 _HEARD = 10  # of each ranking, as in Gulati's thesis
@@ -88,7 +88,7 @@ def score(judgements: Input, contours: Input, shards: Inputs, table: Output) -> 
         for cost, each in precisions.items()
         for metric, value in (("map", np.mean(each)), ("seeds", len(each)))
     ]
-    write_table(table, from_rows("metrics", rows))
+    write_table(table, score_table(rows))
 
 
 def _verdict(place: Place, rated: list[dict[str, Any]]) -> str | None:

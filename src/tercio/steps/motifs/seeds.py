@@ -7,13 +7,13 @@ from tercio.motifs.keys import key_of
 from tercio.motifs.passages import Course, course_of, outline
 from tercio.results.arrays import Row, Rows, save_rows
 from tercio.settings.sections import MotifsSettings
-from tercio.steps import Input, Output
+from tercio.steps import Input, Output, Source
+from tercio.steps.corrected import load_corrected_f0_hz
 from tercio.steps.items.stretches import Stretch, load_stretches
-from tercio.steps.stored import load_f0_hz
 
 
-def find(pitch: Input, cutting: Input, settings: MotifsSettings, seeds: Output) -> None:
-    f0_hz = load_f0_hz(pitch)
+def find(recording: Source, pitch: Input, cutting: Input, settings: MotifsSettings, seeds: Output) -> None:
+    f0_hz = load_corrected_f0_hz(recording, pitch)
     save_rows(seeds, ((each.key, _seeds_of(each, f0_hz, settings)) for each in load_stretches(cutting)))
 
 

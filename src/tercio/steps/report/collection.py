@@ -14,6 +14,7 @@ from tercio.steps.collected import Collected
 from tercio.steps.report.items import filled_cells, items_in_short
 
 _MOST_HITS = 20
+_LONGEST_FORM = 40  # letters; the list has no room for more
 _NOT_ON_THE_FRONT_PAGE = ("path", "sung_s", "tonic_hz", "tonic_source", "final_hz")  # a third of its data
 
 
@@ -25,11 +26,15 @@ def front_page(collected: Collected, clips: Inputs) -> dict[str, Any]:
     tapes = {
         row["recording"] for row in collected.each_row("items", "item", "recording") if row["item"] != row["recording"]
     }
+    forms = []
     for row, recording in zip(rows, collected.recordings):
+        if "has_audio" in row:
+            row["metadata_has_audio"] = row["has_audio"]
         row["has_audio"] = recording.id in clips
-        if recording.name not in tapes and (phrases := collected.layer("phrases", recording)):
-            row["form"] = " ".join(span.label or "·" for span in phrases[:60])
-    return {"recordings": rows} | items_in_short(collected, rows)
+        phrases = [] if recording.name in tapes else collected.layer("phrases", recording)
+        forms.append(" ".join(span.label or "·" for span in phrases[:_LONGEST_FORM]))
+    has_seeds = any(map(len, collected.batches("motif_seeds")))
+    return {"recordings": rows, "forms": forms, "has_seeds": has_seeds} | items_in_short(collected, rows)
 
 
 def queries(collected: Collected, asked: list[Source], melodies: Inputs) -> list[dict[str, Any]]:
@@ -60,11 +65,12 @@ def singers(collected: Collected, copies: set[str]) -> dict[str, Any] | None:
         """The pages know an item by the field ``recording``."""
         return [row | {"recording": name} for row in collected.each_row(table) if (name := row.pop("item"))]
 
-    view = {"vibrato": vibrato, "predictions": by_item("item_singers"), "voices": by_item("item_voices")}
+    predictions = [row for row in by_item("item_singers") if row["predicted"]]  # the others were refused
+    view = {"vibrato": vibrato, "predictions": predictions, "voices": by_item("item_voices")}
     return view | read_facts(collected.tables["item_singers"]) if any(view.values()) else None
 
 
 def metrics(collected: Collected) -> list[list[Any]]:
     overall = (batch.filter(pc.field("recording").is_null()) for batch in collected.batches("metrics"))
     rows = [row for batch in overall for row in batch.to_pylist() if ": " not in row["metric"]]
-    return [[row[name] for name in ("task", "method", "metric", "value")] for row in rows]
+    return [[row[name] for name in ("task", "method", "metric", "value", "rests_on")] for row in rows]

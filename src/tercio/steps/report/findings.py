@@ -9,12 +9,11 @@ _KEPT = 20  # more than are shown, since the user may reject some
 
 
 def findings(collected: Collected, tunes: list[dict[str, Any]], copies: set[str]) -> dict[str, Any]:
-    singer_of = {row["item"]: row["singer"] for row in collected.each_row("items", "item", "singer")}
-    widest = nsmallest(_KEPT, collected.each_row("motif_families"), key=lambda row: (-row["items"], row["motif"]))
+    sung = (row for row in collected.each_row("motif_families") if row["occurrences"])
+    widest = nsmallest(_KEPT, sung, key=lambda row: (-row["items"], row["motif"]))
 
     def in_short(tune: dict[str, Any]) -> dict[str, Any]:
         names = [each["recording"] for each in tune["performances"] if each["recording"] not in copies]
-        counts = {"performances": len(names), "singers": len({singer_of[name] for name in names} - {None})}
-        return {"tune": tune["tune"], "work": tune["work"], "recording": names[0]} | counts
+        return {"tune": tune["tune"], "recording": names[0], "performances": len(names)}
 
     return {"tunes": [in_short(tune) for tune in tunes[:_KEPT]], "motifs": widest}

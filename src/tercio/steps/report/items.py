@@ -11,7 +11,7 @@ from tercio.steps.items.stretches import UNCUT
 _CATALOGUED = {"title", "singer", "work", "style", "album", "accompanied"}
 _NOT_CATALOGUED = set(SCHEMAS["items"].names) - _CATALOGUED
 _AS_GIVEN = {f"metadata_{column}": column for column in _NOT_CATALOGUED}  # the catalogue renames what clashes
-_TAKEN_ON_THE_PAGES = {*SCHEMAS["recordings"].names, "has_audio", "form", "sounds_like"} - _CATALOGUED
+_TAKEN_ON_THE_PAGES = {*SCHEMAS["recordings"].names, "has_audio"} - _CATALOGUED
 
 
 def filled_cells(row: dict[str, Any]) -> dict[str, Any]:

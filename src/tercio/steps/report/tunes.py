@@ -1,7 +1,7 @@
 """The data behind the page of tunes."""
 
-from collections import Counter, defaultdict
-from collections.abc import Container, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterator
 from itertools import groupby
 from typing import Any
 
@@ -14,7 +14,8 @@ from tercio.steps.items.stretches import Stretch
 from tercio.steps.stored import load_f0_hz
 
 _MOST_DRAWN, _POINTS = 30, 200
-_SHOWN = ("work", "predicted_work", "probability", "is_suspect")
+_TUNES_IN_A_FILE = 24
+_SHOWN = ("predicted_work", "probability", "is_suspect")
 
 
 def tunes(collected: Collected, copies: set[str]) -> list[dict[str, Any]]:
@@ -40,15 +41,22 @@ def tunes(collected: Collected, copies: set[str]) -> list[dict[str, Any]]:
 
     shown = []
     for tune, rows in sorted(members.items()):
-        works = Counter(row["work"] for row in rows if row["work"] and row["item"] not in copies)
         performances = [
             {key: row[key] for key in _SHOWN} | {"recording": row["item"], "cents": shapes.get(row["item"], [])}
             for row in rows
         ]
-        shown.append(
-            {"tune": tune, "work": max(works, key=works.__getitem__, default=None), "performances": performances}
-        )
+        shown.append({"tune": tune, "performances": performances})
     return shown
+
+
+def in_files(tunes: list[dict[str, Any]], write_data: Callable[[str, Any], object]) -> list[dict[str, Any]]:
+    """The first tunes whole. Each of the others names the file that its performances are written to."""
+    listed = tunes[:_TUNES_IN_A_FILE]
+    for first in range(_TUNES_IN_A_FILE, len(tunes), _TUNES_IN_A_FILE):
+        file, own = f"tunes/{first // _TUNES_IN_A_FILE}", tunes[first : first + _TUNES_IN_A_FILE]
+        write_data(file, {each["tune"]: each["performances"] for each in own})
+        listed += [{"tune": each["tune"], "file": file} for each in own]
+    return listed
 
 
 def _outlines(collected: Collected, names: Container[str]) -> Iterator[tuple[str, Outline]]:

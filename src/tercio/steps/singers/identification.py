@@ -9,7 +9,7 @@ import numpy as np
 
 from tercio.formats.spelling import singers_in
 from tercio.results.files import digest
-from tercio.results.tables import from_rows, write_table
+from tercio.results.tables import score_table, write_table
 from tercio.settings.sections import SingersSettings
 from tercio.singers import attributes
 from tercio.singers.identification import (
@@ -29,7 +29,7 @@ from tercio.singers.sessions import BACKGROUND_BANDS, find_sessions
 from tercio.singers.strangers import familiarity, familiarity_as_strangers, thresholds
 from tercio.singers.voiceprint import voiceprint_scores
 from tercio.steps import Input, Inputs, Outcome, Output, Source
-from tercio.steps.items.roster import LENT_PROBABILITY, Item, Takes, load_items, original_id
+from tercio.steps.items.roster import LENT_PROBABILITY, Item, Takes, as_catalogued, load_items, original_id
 from tercio.steps.singers.descriptors import load_voices
 from tercio.steps.stored import write_with_twin
 
@@ -122,6 +122,9 @@ class _Verdicts:
         scores = held_out_scores(classify, self.labels, settings.folds)
         self.found = decide(scores, self.labels)
         self.is_fair, self.is_across = fair_tests(self.labels, self.found.is_testable), is_across_albums(self.labels)
+        self.is_fair &= ~np.array(
+            [any(each.is_users("singer") for each in voices.takes.of(item)) for item in voices.items]
+        )
         self.is_alone = (self.labels.singer != "") & ~self.found.is_testable
         known, strangers = familiarity(scores), familiarity_as_strangers(classify, self.labels.singer, settings.folds)
         limits = thresholds(known[self.is_fair], strangers)
@@ -185,11 +188,15 @@ def identify(
         """A copy shares its original's test, which counts once."""
         own, lent = numbers[original_id(item)], singers_in(voices.takes.lent(item, "singer"))
         session, singer = str(voices.sessions.name[own]) or None, item.metadata.get("singer")
+        is_users = item.is_users("singer")
         if len(lent) == 1:
-            return singer, lent[0], LENT_PROBABILITY, False, False, session, False
+            return singer, lent[0], LENT_PROBABILITY, False, False, session, False, is_users
         is_counted = bool(verdicts.is_fair[own]) and item is next(filter(_has_singer, voices.takes.of(item)))
         guess = str(verdicts.found.singer[own]), float(verdicts.found.probability[own])
-        return singer, *guess, bool(verdicts.is_doubtful[own]), bool(verdicts.is_stranger[own]), session, is_counted
+        if item.refuses("singer", guess[0]):
+            return singer, None, None, False, False, session, False, True
+        doubts = bool(verdicts.is_doubtful[own]), bool(verdicts.is_stranger[own])
+        return singer, *guess, *doubts, session, is_counted, is_users
 
     facts = {"folds_by": verdicts.folds_by(), "trust": verdicts.trust(), "cautions": cautions, "roster": digest(roster)}
     write_with_twin(by_item, table, ((item, row(item)) for item in items if original_id(item) in numbers), facts)
@@ -205,7 +212,7 @@ def compare_classifiers(
 ) -> None:
     from tercio.singers.published import CLASSIFIERS
 
-    items, rows = load_items(recordings, roster), []
+    items, rows = load_items(as_catalogued(recordings), roster), []
     everyone = _Voices(items, described, settings)
     sample = _Voices(_sample(everyone), described, settings) if len(everyone.items) > _MOST_COMPARED else everyone
     feature_sets = [
@@ -230,7 +237,7 @@ def compare_classifiers(
         if not features or (method == "svm" and features in ("all", "timbre")):
             scores |= album_effect(classify, voices.labels)
         rows += [("singers", title, None, *each) for each in scores.items()]
-    write_table(table, from_rows("metrics", rows))
+    write_table(table, score_table(rows))
 
 
 def _sample(voices: _Voices) -> list[Item]:
