@@ -2,9 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 CORES ?= all
 CORPORA ?= ../shared/corpora
-TYPED_SCRIPTS := $(addprefix src/tercio/report/static/,items.js tracks.js)
+STATIC := src/tercio/report/static
 
-.PHONY: demo test lint lint-scripts test-slow test-slurm test-install benchmark
+.PHONY: demo test lint pages check-pages test-slow test-slurm test-install benchmark
 
 demo: .venv/.product
 	$(BIN)/tercio run corpus/demo -o results --cores $(CORES)
@@ -12,17 +12,27 @@ demo: .venv/.product
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile
 
-lint: .venv/.tests lint-scripts
+lint: .venv/.tests check-pages
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile rules
 	folder=$$(mktemp -d) && $(BIN)/snakemake --lint --config results=$$folder; status=$$?; rm -r $$folder; exit $$status
 
-# Needs Node 18.18 or later, and npm.
-lint-scripts: node_modules/.installed
-	node_modules/.bin/eslint --max-warnings 0 $(TYPED_SCRIPTS)
-	node_modules/.bin/tsc --allowJs --checkJs --strict --noEmit --target es2022 src/tercio/report/globals.d.ts $(TYPED_SCRIPTS)
+# The bundle is committed, so that users need no Node. These two need Node 20 or later, and npm.
+pages: node_modules/.installed
+	npm run --silent format
+	npm run --silent bundle -- --outdir=$(STATIC)
+	node pages/notices.mjs >$(STATIC)/THIRD-PARTY.txt
+
+check-pages: node_modules/.installed
+	npm run --silent lint
+	npm run --silent test
+	npm run --silent bundle -- --outdir=build/pages
+	node pages/notices.mjs >build/pages/THIRD-PARTY.txt
+	@for file in report.js report.css THIRD-PARTY.txt; do \
+		cmp --silent build/pages/$$file $(STATIC)/$$file || { echo "$(STATIC)/$$file is out of date: run make pages"; exit 1; }; \
+	done
 
 test-slow: .venv/.tests
 	$(BIN)/pytest -n 2 --dist loadfile -m slow
@@ -48,8 +58,8 @@ test-install:
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[test]'
 	touch $@
 
-node_modules/.installed: package.json
-	npm install --no-package-lock --ignore-scripts --no-audit --no-fund
+node_modules/.installed: package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
 	touch $@
 
 .venv/.benchmark: .venv/.product

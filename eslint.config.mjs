@@ -1,16 +1,17 @@
 import js from "@eslint/js";
+import typescript from "typescript-eslint";
 
-export default [
-  {
-    files: ["src/tercio/report/static/*.js"],
-    languageOptions: { sourceType: "script" },
-    rules: {
-      ...js.configs.recommended.rules,
-      // The scripts share one scope, which tsc sees and eslint does not.
-      "no-undef": "off",
-      "no-unused-vars": ["error", { vars: "local" }],
-      eqeqeq: "error",
-      "prefer-const": "error",
-    },
+export default typescript.config({
+  files: ["pages/**/*.{ts,tsx}"],
+  extends: [js.configs.recommended, ...typescript.configs.recommended],
+  rules: {
+    eqeqeq: "error",
+    "@typescript-eslint/explicit-module-boundary-types": "error",
+    // Users' text stays text.
+    "no-restricted-syntax": [
+      "error",
+      "JSXAttribute[name.name='dangerouslySetInnerHTML']",
+      "MemberExpression[property.name=/^(inner|outer)HTML$/]",
+    ],
   },
-];
+});

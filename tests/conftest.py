@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from helpers import DEMO, ROOT, run
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
+from serving import BROWSERS, launched
 
 from tercio.results.files import digest, key_of
 from tercio.workbench.app import Workbench
@@ -38,6 +40,18 @@ def client(results):
     workbench = Workbench(results)
     yield workbench.app.test_client()
     workbench.loaded.close()
+
+
+@pytest.fixture(scope="module")
+def playwright():
+    with sync_playwright() as started:
+        yield started
+
+
+@pytest.fixture(scope="module", params=BROWSERS)
+def browser(request, playwright):
+    with launched(playwright, request.param) as started:
+        yield started
 
 
 @pytest.fixture

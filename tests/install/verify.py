@@ -13,6 +13,6 @@ assert [row["status"] for row in recordings] == ["ok"] * 4, recordings
 for name in SCHEMAS.keys() - {"judgements", "cuts", "copies"}:
     paths = [*results.glob(f"recordings/*/{name}.parquet")] or [results / "tables" / f"{name}.parquet"]
     assert all(pq.read_metadata(path).num_rows for path in paths), name
-for pattern in ("report/index.html", "report/timeline.js", "report/audio/*.mp3", "export/recordings/*.eaf"):
+for pattern in ("report/index.html", "report/report.js", "report/audio/*.mp3", "export/recordings/*.eaf"):
     assert any(path.stat().st_size for path in results.glob(pattern)), pattern
 print(f"Python {sys.version.split()[0]}: every stage ran.")

@@ -5,9 +5,9 @@ import json
 
 import pytest
 from helpers import table
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from releases import OFFERS, unpacked
-from serving import CHROMIUM, needs_chromium, served
+from serving import served
 
 HIT_FIELDS = {"rank", "recording", "start_s", "end_s", "score", "transposition", "query_notes", "recording_notes"}
 pytestmark = pytest.mark.parametrize("release", [release for release, offer in OFFERS.items() if "routes" in offer])
@@ -51,14 +51,14 @@ def test_a_judgement_in_the_released_form_replaces_one_and_keeps_the_rest(releas
     assert sorted(after, key=str) == sorted(expected, key=str)
 
 
-@needs_chromium
-def test_addresses(release, results):
-    with served(results) as server, sync_playwright() as playwright:
-        page, faults = playwright.chromium.launch(executable_path=CHROMIUM).new_page(), []
+def test_addresses(release, results, browser):
+    with served(results) as server:
+        page, faults = browser.new_page(), []
         page.on("console", lambda said: said.type == "error" and faults.append(said.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         for address, heading in OFFERS[release]["addresses"].items():
             page.goto("about:blank")
             page.goto(server + address)
             expect(page.locator("h1"), address).to_have_text(heading, timeout=120_000)
+            expect(page.locator(".loading"), address).to_have_count(0, timeout=120_000)
             assert (page.get_by_role("alert").all_inner_texts(), faults) == ([], []), address

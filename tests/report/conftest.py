@@ -1,12 +1,5 @@
 import pytest
-from playwright.sync_api import expect, sync_playwright
-from serving import CHROMIUM
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+from playwright.sync_api import expect
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from helpers import DEMO, run, table
 from playwright.sync_api import expect
-from serving import needs_chromium
+from serving import open_view
 
 from tercio.melody import FRAME_S
 from tercio.report import data_script
@@ -15,7 +15,6 @@ from tercio.steps import Inputs
 from tercio.steps.collected import Collected
 from tercio.steps.report.similarity import nearest_items, similarity
 
-pytestmark = needs_chromium
 MARKUP = "<img src=x onerror=console.error(1)>"
 ON_THE_TAPE = ["song1-voice1", "song2-voice3", "song6-voice3"]
 LOOSE = ["song1-voice2", "song2-voice4", "song6-voice4"]
@@ -43,22 +42,17 @@ def taped(tmp_path_factory):
     return corpus.with_name("results")
 
 
-def open_view(page, address):
-    page.evaluate("(address) => { delete view.dataset.view; location.hash = address; }", f"#/{address}")
-    expect(page.locator("main")).to_have_attribute("data-view", address.split("/")[0])
-
-
 @pytest.mark.slow
 def test_an_item_is_found_and_takes_the_page_to_itself(visit, taped):
     page, items = visit(taped / "report"), table(taped, "items").set_index("item")
-    expect(page.locator(".figures")).to_contain_text("5recordings7items1copies")
+    expect(page.locator(".figures")).to_contain_text("5recordings7items1copy")
     page.get_by_label("Search").fill("ines nana")
-    page.locator("tbody").get_by_role("link", name="side#2").click()
+    page.locator("tbody").get_by_role("link", name="side#2", exact=True).click()
     rows, second = page.locator(".tracks tbody tr"), items.loc["side#2"]
     expect(rows.nth(0)).to_contain_text(f"your list{MARKUP}Ana")
     expect(rows.nth(1)).to_contain_text("reissue")
     expect(rows.nth(2)).to_contain_text(f"suggested: song 6 ({items.work_probability['side#3']:.0%})")
-    expect(page.locator("h2 + .note").first).to_contain_text(f"{second.tonic_hz:.1f} Hz")
+    expect(page.locator("[data-fact=tonic]")).to_contain_text(f"{second.tonic_hz:.1f} Hz")
     labels = table(taped, "phrases").query("item == 'side#2'").label.fillna("·")
     expect(page.locator(".letter")).to_have_text(labels.tolist())
     from_s, to_s = map(float, page.locator("canvas").get_attribute("data-view").split())
@@ -66,7 +60,7 @@ def test_an_item_is_found_and_takes_the_page_to_itself(visit, taped):
 
     page.locator("main").get_by_role("link", name="compare").first.click()
     expect(page.get_by_label("Recording A")).to_have_value("side#2")
-    assert f"/{second.start_s:.2f}/{second.end_s:.2f}/" in page.url
+    assert f"/{second.start_s:g}/{second.end_s:g}/" in page.url
     id_, start_s = table(taped, "recordings").set_index("recording").id["side"], items.start_s["side#3"]
     open_view(page, f"recording/{id_}/{start_s + 2}/{start_s + 5}")
     expect(page.locator(".tracks [aria-current]")).to_contain_text("Item 3")
@@ -83,7 +77,9 @@ def test_the_other_pages_go_by_item_and_count_a_take_once(visit, taped):
 
     open_view(page, "motifs")
     page.get_by_label("singer", exact=True).select_option("Ana")
-    expect(page.get_by_role("status").first).to_have_text(f"{motifs[motifs.item == 'side#1'].motif.nunique()} of them")
+    expect(page.locator("main").get_by_role("status")).to_have_text(
+        f"{motifs[motifs.item == 'side#1'].motif.nunique()} of them"
+    )
     family = motifs[motifs.motif == motifs[motifs.is_copy].motif.iloc[0]]
     open_view(page, f"motifs/{family.motif.iloc[0]}")
     assert sorted(page.locator("article li a").all_inner_texts()) == sorted(family.item)
@@ -93,7 +89,7 @@ def test_the_other_pages_go_by_item_and_count_a_take_once(visit, taped):
     open_view(page, "queries")
     expect(page.locator("article", has_text="side#1").first).to_contain_text("Ana · song 1")
     open_view(page, "similarity")
-    expect(page.locator("svg a")).to_have_count(6)
+    expect(page.locator(".tree a")).to_have_count(6)
     open_view(page, "singers")
     expect(page.locator("table").last.get_by_role("link", name="side#3").first).to_be_visible()
 
@@ -118,14 +114,17 @@ def test_a_track_list_says_how_sure_it_is(visit, demo_results, tmp_path):
     report, id_ = shutil.copytree(demo_results / "report", tmp_path / "report"), table(demo_results, "recordings").id[0]
     common = {"source": "found", "copies": [], "neighbours": [], "singer_probability": 0.9}
     items = [
-        {"item": "song1-voice1", "start_s": 0, "end_s": 20, "cut_probability": 1, "singer_is_doubtful": True},
-        {"item": "song1-voice2", "start_s": 20, "end_s": 40, "cut_probability": 0.6, "singer": "Ana"},
+        {"item": "song1-voice1#1", "start_s": 0, "end_s": 20, "cut_probability": 1, "singer_is_doubtful": True},
+        {"item": "song1-voice1#2", "start_s": 20, "end_s": 40, "cut_probability": 0.6, "singer": "Ana"},
     ]
     items[1] |= {"predicted_singer": "Inés", "predicted_work": "Nana", "work_probability": 0.31}
     cuts = [
-        {"time_s": 20, "probability": 0.6, "is_cut": True, "item": "song1-voice2"},
-        {"time_s": 12, "probability": 0.4, "is_cut": False, "item": "song1-voice1"},
+        {"time_s": 20, "probability": 0.6, "is_cut": True, "item": "song1-voice1#2"},
+        {"time_s": 12, "probability": 0.4, "is_cut": False, "item": "song1-voice1#1"},
     ]
+    (report / "data" / "collection.js").write_text(
+        (report / "data" / "collection.js").read_text().replace('"items":[', '"items":[[0,"#1",0,20],[0,"#2",20,40],')
+    )
     data = {"step_s": 0.02, "cents": [], "notes": [], "reference_notes": [], "layers": {}, "metrics": []}
     data |= {"items": [common | item for item in items], "doubtful_cuts": cuts}
     (report / "data" / "recordings" / f"{id_}.js").write_bytes(data_script(f"recordings/{id_}", data))

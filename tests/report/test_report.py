@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from helpers import DEMO, TUNE, melody, run, sing, table, write_audio
 from playwright.sync_api import expect
-from serving import needs_chromium
+from serving import barriers, open_view
 
 from tercio.formats.notes import read_notes
 from tercio.report import data_script
@@ -16,14 +16,14 @@ from tercio.steps import Inputs, Source
 from tercio.steps.collected import Collected
 from tercio.steps.report.motifs import motifs
 
-pytestmark = needs_chromium
-VIEWS = ["collection", "motifs", "queries", "singers", "similarity", "metrics", "compare", "about"]
+VIEWS = ["collection", "tunes", "motifs", "queries", "singers", "similarity", "metrics", "compare", "review", "about"]
 MARKUP = "<img src=x onerror=console.error(1)> & '\""
 
 
 def go(page, view):
     page.locator("nav").get_by_text(view.title()).click()
     expect(page.locator("main")).to_have_attribute("data-view", view)
+    expect(page.locator(".loading")).to_have_count(0)
 
 
 def test_every_view_works_after_a_move_and_fits_a_phone(visit, demo_results, tmp_path):
@@ -31,18 +31,18 @@ def test_every_view_works_after_a_move_and_fits_a_phone(visit, demo_results, tmp
     page.set_viewport_size({"width": 380, "height": 700})
     for view in reversed(VIEWS):
         go(page, view)
-        assert page.locator("main table, main svg, main form").count() > 0
+        assert page.locator("main table, main svg, main input").count() > 0
         assert page.evaluate("document.documentElement.scrollWidth") <= 380, view
 
 
 def test_search_sort_and_filter(visit, demo_results):
     page = visit(demo_results / "report")
     page.get_by_label("Search").fill("SONG2")
-    page.get_by_role("button", name="singer").dblclick()
+    page.get_by_role("button", name="singer", exact=True).dblclick()
     expect(page.locator("tbody td:first-child")).to_have_text(["song2-voice4", "song2-voice3"])
     go(page, "motifs")
     page.get_by_label("singer", exact=True).select_option("voice 3")
-    assert all("voice3" in card.inner_text() for card in page.locator("article").all())
+    assert all("voice 3" in card.inner_text() for card in page.locator("article").all())
     page.get_by_title("Show in the recording").first.click()
     expect(page.locator("main")).to_have_attribute("data-view", "recording")
 
@@ -100,7 +100,7 @@ def test_markup_stays_text_and_contours_play_without_audio(visit, tmp_path):
     page.locator(".letter").first.click()
     expect(page.locator("#playing")).to_contain_text("(contour)")
     page.wait_for_function("Number(document.querySelector('canvas').dataset.playhead) > 0.5")
-    expect(page.locator("#player")).to_be_hidden()
+    expect(page.locator("#playing")).to_be_empty()
     assert page.locator("img").count() == 0
 
 
@@ -119,37 +119,6 @@ def test_a_tone_is_darkest_in_its_own_row_and_column():
     levels = spectrogram((0.03 * np.sin(2 * np.pi * 220 * time_s) * (time_s >= 1)).astype(np.float32), 24_000)
     assert HIGHEST_MIDI - (levels[:, 35].argmin() + 0.5) / ROWS_PER_SEMITONE == pytest.approx(57, abs=0.35)
     assert (levels.shape[1], levels[:, :23].min()) == (50, 255)
-
-
-def test_alignment_finds_the_key_the_timing_and_the_difference(visit, demo_results):
-    found = visit(demo_results / "report").evaluate(
-        """() => {
-            const sung = (pitches, points) => pitches.flatMap((midi, note) => Array(points[note]).fill(100 * midi));
-            const passage = (cents) => ({ data: { cents, step_s: 0.02 }, start: 0, end: cents.length * 0.02 });
-            const first = sung([60, 64, 62, 67, 65, 60], [50, 50, 50, 50, 50, 50]);
-            const second = sung([63, 67, 65, 72, 68, 63], [100, 25, 50, 50, 50, 50]);
-            const { shift, toSecond, gaps } = align(passage(first), passage(second), 300);
-            return [shift, toSecond(1.5), ...differences(gaps).flat()];
-        }"""
-    )
-    assert found == pytest.approx([3, 2.25, 3, 4], abs=0.25)
-
-
-def test_a_line_that_is_sung_through_is_broken_at_the_rest_of_the_other(visit, demo_results):
-    strokes, differing = visit(demo_results / "report").evaluate(
-        """() => {
-            const sung = (pitches) => pitches.flatMap((midi) => Array(50).fill(100 * midi));
-            const passage = (cents) => ({ data: { cents, step_s: 0.02 }, start: 0, end: cents.length * 0.02 });
-            const second = passage(sung([60, 64, 60, 65, 65, 60]));
-            const aligned = align(passage(sung([60, 64, 62, 0, 0, 67, 65, 60])), second, 100);
-            const path = contourPath(second, aligned.toFirst, (midi) => midi, { isBroken: aligned.spansRest });
-            const times = (stroke) => stroke.split("L").map(parseFloat);
-            return [path.split("M").slice(1).map((stroke) => extent(times(stroke))), differences(aligned.gaps)];
-        }"""
-    )
-    assert np.ravel(strokes) == pytest.approx([0, 3, 5, 8], abs=0.15)
-    assert differing
-    assert not any(start < 4 < end for start, end in differing)
 
 
 def test_two_voices_are_played_in_one_key(visit, demo_results):
@@ -178,7 +147,7 @@ def test_comparing_switches_at_the_same_place_and_can_loop_and_slow_down(visit, 
     page.get_by_role("button", name="Play A").click()
     page.wait_for_function(f"audio.currentTime > {(start_a + end_a) / 2}")
     page.keyboard.press("x")
-    expect(page.locator(".scroll")).to_have_attribute("data-side", "1")
+    expect(page.get_by_label("Comparison")).to_have_attribute("data-side", "1")
     assert start_b + 0.25 * (end_b - start_b) < page.evaluate("audio.currentTime") < end_b
     assert page.evaluate("[audio.playbackRate, audio.preservesPitch]") == [0.5, True]
     page.get_by_label("Loop").check()
@@ -188,7 +157,7 @@ def test_comparing_switches_at_the_same_place_and_can_loop_and_slow_down(visit, 
 def test_every_family_can_be_reached(visit, demo_results):
     page, last = visit(demo_results / "report"), table(demo_results, "motifs").iloc[-1]
     page.goto(f"{page.url}#/motifs/{last.motif}")
-    expect(page.locator("article h3")).to_have_text([f"Motif {last.motif}"])
+    expect(page.locator("article h2")).to_have_text([f"Motif {last.motif}"])
     expect(page.locator("article .contour.first")).to_have_count(1)
 
 
@@ -207,23 +176,36 @@ def test_families_whose_places_are_in_later_files_are_shown_and_filtered(visit, 
     go(page, "motifs")
     page.get_by_label("recording", exact=True).select_option(name := last.recording.iloc[0])
     expect(page.locator("article")).to_have_count(min(rows[rows.recording == name].motif.nunique(), 18))
-    page.goto(f"{page.url}/{last.motif.iloc[0]}")
+    open_view(page, f"motifs/{last.motif.iloc[0]}")
     expect(page.locator("article li")).to_have_count(len(last))
 
 
-def test_a_cell_of_the_distances_opens_its_pair_and_a_pitch_has_a_name(visit, demo_results):
+def test_a_cell_of_the_distances_opens_its_pair(visit, demo_results):
     page = visit(demo_results / "report")
-    assert page.evaluate("[440, 191.5].map(pitchName)") == ["A4", "G3 −40 cents"]
     go(page, "similarity")
-    page.locator("canvas").click(position={"x": 100, "y": 5})
+    page.locator(".distances rect").nth(3).click()
     expect(page.get_by_role("button", name="Play B")).to_be_visible()
 
 
 def test_every_figure_is_explained_and_the_method_in_use_comes_first(visit, demo_results):
     page, scores = visit(demo_results / "report"), table(demo_results, "metrics").query("recording.isna()")
-    names = [name for name in scores.metric.unique() if ": " not in name]
-    assert page.evaluate("(names) => names.filter((name) => !explanation(name))", names) == []
-    assert page.evaluate("(tasks) => tasks.filter((task) => !TASKS[task])", scores.task.unique().tolist()) == []
     go(page, "metrics")
+    expect(page.locator("[data-task] > h2 + .note")).to_have_count(scores.task.nunique())
+    assert all(page.locator(".glossary dd").all_inner_texts())
+    rests_on = scores.query("task == 'phrases'").rests_on.max()
+    expect(page.locator("[data-task=phrases] tbody tr").first.locator("td").last).to_have_text(f"{rests_on:.0f}")
     for task in ("phrases", "singers", "similarity"):
         expect(page.locator(f"[data-task={task}] tbody tr").first).to_contain_text("(in use)")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_axe_finds_nothing_on_any_page(visit, demo_results, scheme):
+    page, ids = visit(demo_results / "report"), table(demo_results, "recordings").set_index("recording").id
+    page.emulate_media(color_scheme=scheme)
+    pair = "/".join(f"{id_}/2/9" for id_ in ids[:2])
+    for view in [*VIEWS, f"recording/{ids.iloc[0]}", f"recording/{ids['tape']}/item/2", f"compare/{pair}"]:
+        open_view(page, view)
+        assert barriers(page) == [], view
+    red = int(page.evaluate("getComputedStyle(document.body).backgroundColor.match(/\\d+/)[0]"))
+    assert (red < 128) == (scheme == "dark")

@@ -2,14 +2,12 @@
 
 import pytest
 from helpers import table
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from releases import unpacked
-from serving import CHROMIUM, needs_chromium, served
+from serving import PATIENCE, served
 
 from tercio.formats.judgements import read_judgements
 
-pytestmark = needs_chromium
-PATIENCE = {"timeout": 60_000}
 NAME = "می\u200cخوانم"
 
 
@@ -19,10 +17,9 @@ def results(tmp_path):
 
 
 @pytest.fixture
-def open_tab(results):
+def open_tab(browser, results):
     faults = []
-    with served(results) as address, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+    with served(results) as address:
 
         def opened():
             page = browser.new_page()
@@ -39,7 +36,7 @@ def test_two_tabs_a_typo_and_a_merger(open_tab, results):
     one, other = open_tab(), open_tab()
     one.get_by_label("Name motif 4", exact=True).fill(NAME)
     one.keyboard.press("Enter")
-    expect(one.locator("h3").nth(3)).to_have_text(f"Motif 4: {NAME}", **PATIENCE)
+    expect(one.locator("h2").nth(3)).to_have_text(f"Motif 4: {NAME}", **PATIENCE)
     other.get_by_label("Accept motif 4", exact=True).click()
     expect(other.get_by_label("Name motif 4", exact=True)).to_have_value(NAME, **PATIENCE)
     path = results / "judgements.csv"
@@ -50,7 +47,7 @@ def test_two_tabs_a_typo_and_a_merger(open_tab, results):
         file.write(f"family,x,1,2,reject\nfamily,{place.recording},{place.start_s},{place.end_s},rejected,opening\n")
     page = open_tab()
     expect(page.get_by_role("alert")).to_contain_text(["2 judgements are now merged in motif 1", "line 9: verdict"])
-    expect(page.locator("h3").first).to_have_text('Motif 1: caída, "por soleá" + opening')
+    expect(page.locator("h2").first).to_have_text('Motif 1: caída, "por soleá" + opening')
     page.get_by_label("Reject motif 1", exact=True).last.click()
     page.get_by_label("Name motif 1", exact=True).last.fill("")
     page.keyboard.press("Enter")

@@ -1,43 +1,38 @@
 """tercio serve in a real browser, whose microphone plays one of the demo's sung queries."""
 
+import re
+from urllib.parse import parse_qs
+
 import pytest
 from helpers import DEMO, table, write_audio
-from playwright.sync_api import expect, sync_playwright
-from serving import CHROMIUM, needs_chromium, served
+from playwright.sync_api import expect
+from serving import CHROMIUM, PATIENCE, drag, needs_chromium, open_view, point_on_timeline
 
 from tercio.formats.audio import decode
 
 pytestmark = needs_chromium
 MARKUP = "<img src=x onerror=console.error(1)>"
-PATIENCE = {"timeout": 120_000}  # the first search may have kernels to compile
 
 
 @pytest.fixture(scope="module")
-def browser(tmp_path_factory):
+def browser(tmp_path_factory, playwright):
     sung = decode(DEMO / "queries" / "song2-sung.opus")[:]
     microphone = write_audio(tmp_path_factory.mktemp("microphone") / "sung.wav", sung, rate_hz=48_000)
     flags = ["--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=CHROMIUM, args=[*flags, f"--use-file-for-fake-audio-capture={microphone}%noloop"]
-        )
-
-
-@pytest.fixture
-def page(browser, results):
-    with served(results) as address:
-        page, faults = browser.new_page(), []
-        page.on("console", lambda said: said.type == "error" and "400" not in said.text and faults.append(said.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda request: request.url.startswith((address, "data:")) or faults.append(request.url))
-        page.goto(address)
-        yield page
-        page.close()
-    assert faults == []
+    flags.append(f"--use-file-for-fake-audio-capture={microphone}%noloop")
+    with playwright.chromium.launch(executable_path=CHROMIUM, args=flags) as started:
+        yield started
 
 
 def first_hit(page):
     return page.locator(".answers article").first
+
+
+def dropped(page, text):
+    return page.evaluate_handle(
+        "(text) => { const held = new DataTransfer(); held.items.add(new File([text], 'a.notes.csv')); return held; }",
+        text,
+    )
 
 
 def test_type_drop_and_sing(page):
@@ -50,12 +45,10 @@ def test_type_drop_and_sing(page):
     expect(page.locator(".answers article")).to_have_count(20, **PATIENCE)
 
     text = (DEMO / "queries" / "song3-written.notes.csv").read_text()
-    dropped = page.evaluate_handle(
-        "(text) => { const held = new DataTransfer(); held.items.add(new File([text], 'a.notes.csv')); return held; }",
-        text,
-    )
-    page.dispatch_event(".dropping", "drop", {"dataTransfer": dropped})
+    page.dispatch_event(".dropping", "drop", {"dataTransfer": dropped(page, text)})
     expect(first_hit(page)).to_contain_text("1. song3", **PATIENCE)
+    page.reload()
+    expect(first_hit(page)).to_contain_text("1. song3")
 
     page.get_by_role("button", name="Sing").click()
     page.get_by_role("button", name="Stop and search").wait_for()
@@ -70,25 +63,42 @@ def test_type_drop_and_sing(page):
 
 def test_drag_over_the_timeline(page):
     page.locator("tbody").get_by_role("link", name="song1-voice1").click()
-    box = page.locator("canvas").bounding_box()
-    page.mouse.move(box["x"] + 0.15 * box["width"], box["y"] + 100)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 0.3 * box["width"], box["y"] + 100, steps=3)
-    page.mouse.up()
+    drag(page, point_on_timeline(page, 5), point_on_timeline(page, 12))
     expect(first_hit(page)).to_contain_text("1. song1", **PATIENCE)
-    assert (
-        float(page.get_by_label("Passage to").input_value())
-        > float(page.get_by_label("Passage from").input_value()) + 3
-    )
+    assert parse_qs(page.url)["find"] == ["1"]
+    first_hit(page).get_by_role("link").click()
+    page.go_back()
+    expect(page.get_by_label("Passage to")).to_have_value(re.compile(r"0:1[12]\."))
+    expect(first_hit(page)).to_contain_text("1. song1", **PATIENCE)
+
+
+def test_what_cannot_be_searched_for_says_what_to_do(page):
+    open_view(page, "search")
+    alert = page.get_by_role("alert")
+    page.get_by_label("A file to search for").set_input_files({"name": "a.pdf", "mimeType": "", "buffer": b"%PDF"})
+    expect(alert).to_contain_text("save the score as MusicXML or MIDI")
+    page.evaluate("() => { DataTransferItem.prototype.webkitGetAsEntry = () => ({ isDirectory: true }); }")
+    page.dispatch_event(".dropping", "drop", {"dataTransfer": dropped(page, "")})
+    expect(alert).to_contain_text("That is a folder. Drop one file")
+
+    asked = "navigator.mediaDevices.getUserMedia = async () =>"
+    page.evaluate(f"() => {{ {asked} {{ throw new DOMException('denied', 'NotAllowedError'); }}; }}")
+    page.get_by_role("button", name="Sing").click()
+    expect(alert).to_contain_text("Allow it, at the icon beside the address")
+    page.evaluate(f"() => {{ {asked} new AudioContext().createMediaStreamDestination().stream; }}")
+    page.get_by_role("button", name="Sing").press("Enter")
+    page.wait_for_timeout(400)
+    page.get_by_role("button", name="Stop and search").press("Enter")
+    expect(alert).to_contain_text("The take is silent")
 
 
 def test_judgements_are_saved_at_once_and_stay_text(page, results, browser):
     page.locator("nav").get_by_text("Motifs").click()
     card = page.locator("article").first
-    card.get_by_label("Name motif 1").fill(MARKUP)
-    card.get_by_label("Accept motif 1").press("Enter")
-    expect(card.get_by_label("Accept motif 1")).to_have_attribute("aria-pressed", "true", **PATIENCE)
-    expect(card.locator("h3")).to_have_text(f"Motif 1: {MARKUP}")
+    card.get_by_label("Name motif 1", exact=True).fill(MARKUP)
+    card.get_by_label("Accept motif 1", exact=True).press("Enter")
+    expect(card.get_by_label("Accept motif 1", exact=True)).to_have_attribute("aria-pressed", "true", **PATIENCE)
+    expect(card.locator("h2")).to_have_text(f"Motif 1: {MARKUP}")
 
     page.goto(f"{page.url.partition('#')[0]}#/rating/{table(results, 'recordings').id[0]}")
     reject = page.locator("[data-view=rating]").get_by_title("Reject").first
@@ -101,7 +111,7 @@ def test_judgements_are_saved_at_once_and_stay_text(page, results, browser):
 
     static = browser.new_page()
     static.goto(f"{(results / 'report' / 'index.html').as_uri()}#/motifs")
-    expect(static.locator("article h3").first).to_have_text(f"Motif 1: {MARKUP}")
+    expect(static.locator("article h2").first).to_have_text(f"Motif 1: {MARKUP}")
     expect(static.locator(".verdict")).to_have_text(["accepted"])
     assert (static.locator("img").count(), static.locator(".naming").count()) == (0, 0)
     static.close()
