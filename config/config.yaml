@@ -76,6 +76,9 @@ similarity:
   all_pairs_up_to: 500      # items; a larger collection gets nearest neighbours only
   neighbours: 20
 
+styles:
+  choose_tonic: true        # with the style, where styles are catalogued; false keeps the final as the tonic
+
 metrics:
   experiments: []           # any of cross_validation, distances, glass_ceiling, chroma_sweep
 

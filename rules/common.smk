@@ -10,6 +10,7 @@ TABLES_BY_STAGE = {
     "queries": ["query_matches"],
     "singers": ["singers", "voices", "descriptors", "item_singers", "item_voices", "item_descriptors"],
     "similarity": ["similarity", "tunes", "descriptors", "item_similarity", "item_tunes", "item_descriptors"],
+    "styles": ["item_styles"],
     "metrics": ["metrics"],
 }
 REFERENCE_ROLES = ("ref.f0", "ref.notes", "ref.phrases", "ref.motifs", "ref.vocal", "ref.items")

@@ -149,6 +149,14 @@ _COLUMNS = {
         "is_suspect": _FLAG,
         "distance_to_tune": _NUMBER,
     },
+    "item_styles": {
+        **dict.fromkeys(("item", "recording", "style", "predicted_style"), _TEXT),
+        "probability": _NUMBER,
+        **dict.fromkeys(("is_suspect", "none_of_these"), _FLAG),
+        "mode": _COUNT,
+        "tonic_hz": _NUMBER,
+        "tonic_source": _TEXT,
+    },
     "metrics": {
         "task": _TEXT,
         "method": _TEXT,

@@ -124,6 +124,10 @@ class SimilaritySettings(_Section):
     neighbours: Annotated[int, *_within(1, 1000)]
 
 
+class StylesSettings(_Section):
+    choose_tonic: bool
+
+
 class MetricsSettings(_Section):
     experiments: Annotated[
         list[Literal["cross_validation", "distances", "glass_ceiling", "chroma_sweep"]],
@@ -152,6 +156,7 @@ class Settings(_Section):
     queries: QueriesSettings
     singers: SingersSettings
     similarity: SimilaritySettings
+    styles: StylesSettings
     metrics: MetricsSettings
     export: ExportSettings
     report: ReportSettings

@@ -2,7 +2,9 @@
 
 import os
 
-STAGES = tuple("pitch notes items chroma motifs phrases queries singers similarity metrics export report".split())
+STAGES = tuple(
+    "pitch notes items chroma motifs phrases queries singers similarity styles metrics export report".split()
+)
 SUMMARIES = STAGES[-3:]
 
 

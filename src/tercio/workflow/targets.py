@@ -7,7 +7,7 @@ from tercio.results.folder import OUR_FOLDERS
 from tercio.workflow import STAGES, SUMMARIES
 
 _NEED_ITEMS = set(STAGES[STAGES.index("items") :])
-_NEED_NOTES = {"phrases", "queries", "singers", "similarity"}
+_NEED_NOTES = {"phrases", "queries", "singers", "similarity", "styles"}
 _SUMMARY_FILES = {"tables/metrics.parquet": "metrics", "export/": "export", "report/index.html": "report"}
 
 
