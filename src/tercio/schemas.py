@@ -157,6 +157,21 @@ _COLUMNS = {
         "tonic_hz": _NUMBER,
         "tonic_source": _TEXT,
     },
+    "scales": {
+        **dict.fromkeys(("item", "recording"), _TEXT),
+        **dict.fromkeys(("degree_cents", "share", "spread_cents"), _NUMBER),
+        **dict.fromkeys(("rising_cents", "falling_cents", "rising_share", "cadence_share"), _NUMBER),
+        **_SPAN,
+    },
+    "traits": {
+        "trait": _COUNT,
+        **dict.fromkeys(("column", "group", "kind", "name", "unit"), _TEXT),
+        "cents": pa.list_(_NUMBER),
+        **dict.fromkeys(("value", "elsewhere"), _NUMBER),
+        **dict.fromkeys(("works", "other_works"), _COUNT),
+        **dict.fromkeys(("p", "q"), _NUMBER),
+    },
+    "trait_examples": {"trait": _COUNT, "item": _TEXT, "recording": _TEXT, **_SPAN},
     "metrics": {
         "task": _TEXT,
         "method": _TEXT,
