@@ -7,7 +7,16 @@ export const isServed = hasServer;
 
 export const NO_ANSWER = "The server does not answer. Start tercio serve again, and then try again.";
 
-export async function ask<T>(name: string, body: object = {}, query = ""): Promise<T> {
+const jsonIn = (response: Response): Promise<unknown> =>
+  response.json().catch(() => {
+    throw new Error("The server met a fault; its terminal has the details.");
+  });
+
+export const ask = async <T>(name: string, body: object = {}, query = ""): Promise<T> =>
+  (await jsonIn(await post(name, body, query))) as T;
+
+/** A refusal is thrown, in the server's words. */
+export async function post(name: string, body: object, query = ""): Promise<Response> {
   const isFile = body instanceof Blob;
   const response = await fetch(`api/${name}${query}`, {
     method: "POST",
@@ -16,11 +25,8 @@ export async function ask<T>(name: string, body: object = {}, query = ""): Promi
   }).catch(() => {
     throw new Error(NO_ANSWER);
   });
-  const answer: unknown = await response.json().catch(() => {
-    throw new Error("The server met a fault; its terminal has the details.");
-  });
-  if (!response.ok) throw new Error((answer as { error: string }).error);
-  return answer as T;
+  if (!response.ok) throw new Error(((await jsonIn(response)) as { error: string }).error);
+  return response;
 }
 
 export const fieldsOf = ([recording, start_s, end_s]: Place): {

@@ -10,7 +10,8 @@ __version__ = "0.1.0"
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 _ALGORITHM_PACKAGES = (
-    "chroma copies dtw items melody metrics motifs notes phrases pitch queries similarity singers styles".split()
+    *"chroma copies dtw items melody metrics motifs notation notes".split(),
+    *"phrases pitch queries similarity singers styles".split(),
 )
 _RELEASED_NAMES = ("evaluation", "query")
 
