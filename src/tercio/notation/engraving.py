@@ -1,5 +1,6 @@
 """MusicXML engraved by Verovio."""
 
+import re
 import threading
 from functools import cache
 from importlib.resources import files
@@ -31,6 +32,7 @@ _OPTIONS = {
     "smuflTextFont": "none",
     "xmlIdChecksum": True,  # the same document gives the same bytes
 }
+_FOR_EDITORS = re.compile("placeholder|Milestone")  # the classes of what is never seen
 _LETTER_SIZE = 400  # in Verovio's units, of which a staff is 720 high
 _LETTER_GAP = 140
 _HALF_A_NOTE_HEAD = 110
@@ -73,8 +75,8 @@ def _tidied(svg: str) -> str:
             text.attrib |= {"font-size": f"{_LETTER_SIZE}px", "font-weight": "bold"}
     for cents in page.iterfind(".//g[@class='dir']/text[@text-anchor='middle']"):
         cents.set("x", f"{int(cents.attrib['x']) + _HALF_A_NOTE_HEAD}")
-    for system in page.iterfind(".//g[@class='system']"):
-        system[:] = [part for part in system if "placeholder" not in part.get("class", "")]  # for editors, and hidden
+    for group in page.findall(".//g"):
+        group[:] = [part for part in group if not _FOR_EDITORS.search(part.get("class", ""))]
     for element in page.iterfind("svg//*[@id]"):
         del element.attrib["id"]  # nothing refers to these, and they are drawn at random
     page.set("xmlns", _NAMESPACE)
