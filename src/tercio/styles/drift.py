@@ -15,7 +15,7 @@ _FEWEST_BLOCKS = 4
 _AIM_CENTS = 16.0  # how closely a singer meets a pitch that they have sung before
 _STRAYS = 0.15  # the share of notes that are on no pitch sung elsewhere
 _EVIDENCE_PER_S = 2.0  # independent notes in a second of singing
-_PACE_CENTS = 3.0  # the standard deviation of a second's drift, as a random walk
+_PACE_CENTS = 5.0  # the standard deviation of a second's drift, as a random walk
 _ROUNDS = 3
 
 _SHIFTS = np.arange(-_BINS // 4, _BINS // 4 + 1)  # in bins: a minor third either way

@@ -6,72 +6,90 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from tercio.melody import FRAME_S, Notes, hz_to_midi
+from tercio.melody import Notes, hz_to_midi
 from tercio.styles.drift import OCTAVE_CENTS, find_drift_cents
+from tercio.styles.held import Held, held_pitches
 
 LOWEST_CENTS = -50  # degrees run from here for an octave, so that the tonic is never at both ends
 _BIN_CENTS = 4
 _BLUR_CENTS = 20.0  # two degrees are told apart from a little over twice this
-_REACH_CENTS = 75.0  # a note that is further from every degree is on none
-_LEAST_SHARE = 0.015
+_REACH_CENTS = 75.0  # a pitch that is further from every degree is on none
+_LEAST_SHARE = 0.01
 _LEAST_DIP = 0.1  # by which the density must fall between a degree and a weightier neighbour
-_SURE_NOTE_S = 0.15  # a shorter note is mostly the way to another, and says less about the scale
-_SLIP_SEMITONES = 1.5  # from a note's median; a frame that is further off counts as this far
+_LEAST_HELD_S = 0.02  # of steady pitch; with less, the melody only passes through a degree
 _TONIC_CENTS = 50.0  # how near a degree must come to the tonic that is given, to be that tonic
 _TONIC_AIM_CENTS = 30.0
+_MIDDLE_CENTS = (-600, 1500)  # above the tonic; a melody whose middle lies beyond was given it in another octave
 
 
 class Tuning(NamedTuple):
-    """A scale before its tonic is known. Pitches are MIDI numbers, with the drift taken out."""
+    """A scale before its tonic is known. After the first, the fields have a value for each stay on a degree."""
 
     degree_midi: np.ndarray  # of each degree, in the lowest octave
-    midi: np.ndarray  # of each note
-    drift_cents: np.ndarray  # at each note
-    degree: np.ndarray  # each note's number in ``degree_midi``, or -1
+    onset_s: np.ndarray
+    duration_s: np.ndarray
+    held_s: np.ndarray  # the steady part of that
+    midi: np.ndarray  # with the drift taken out
+    drift_cents: np.ndarray
+    degree: np.ndarray  # its number in ``degree_midi``
+    breath: np.ndarray
 
 
 class Scale(NamedTuple):
-    """The first fields have a value for each degree, in rising order. Octaves are folded."""
+    """A value for each degree, in rising order. Octaves are folded."""
 
     degree_cents: np.ndarray  # above the tonic as it is sung
-    share: np.ndarray  # of the sung time
-    spread_cents: np.ndarray  # the standard deviation of its notes
+    share: np.ndarray  # of the time that is spent on degrees
+    spread_cents: np.ndarray  # the standard deviation of its stays
     rising_cents: np.ndarray  # where the melody comes to it from below; NaN if it never does
     falling_cents: np.ndarray
     rising_share: np.ndarray  # of its time, that in which it was reached from below
-    note_degree: np.ndarray  # for each note, the number of its degree, or -1
-    note_cents: np.ndarray  # for each note, above the tonic of the moment, not folded
-    tonic_midi: np.ndarray  # for each note, where the tonic then lies
 
 
-def find_scale(notes: Notes, f0_hz: np.ndarray | None = None, *, tonic_hz: float | None = None) -> Scale:
+def find_scale(melody: Notes | np.ndarray, *, tonic_hz: float | None = None) -> Scale:
     """A melody's degrees, in cents above its tonic, with their weight and spread.
 
     Parameters
     ----------
-    f0_hz
-        The pitch track that the notes come from. With it, their pitch is measured again through the vibrato.
+    melody
+        A pitch track in Hz, or else notes. A track is better, since a transcribed note may hide shorter ones.
     tonic_hz
-        The degree that passes nearest to it becomes 0 cents. By default, that of the last note.
+        The degree that passes nearest to it becomes 0 cents. By default, the last that is sung.
     """
-    return above_tonic(find_tuning(notes, f0_hz), notes, tonic_hz)
+    tuning = find_tuning(melody)
+    return scale_above(tuning, sung_tonic_midi(tuning, tonic_hz))
 
 
-def find_tuning(notes: Notes, f0_hz: np.ndarray | None = None) -> Tuning:
-    """The pitch classes that a melody keeps to, and how they drift. It needs no tonic."""
-    if not len(notes.midi):
-        return Tuning(*np.zeros((3, 0)), np.zeros(0, dtype=int))
-    cents, weight_s = 100 * (notes.midi if f0_hz is None else centres_midi(notes, f0_hz)), _weight_s(notes)
-    drift_cents = find_drift_cents(cents, weight_s)
-    degree_cents, degree = peaks_cents(cents - drift_cents, weight_s, least_share=_LEAST_SHARE)
-    return Tuning(degree_cents / 100, (cents - drift_cents) / 100, drift_cents, degree)
+def find_tuning(melody: Notes | np.ndarray) -> Tuning:
+    """The pitch classes that a pitch track or notes keep to, how they drift, and when each is sung."""
+    held = held_pitches(melody)
+    if not len(held.cents):
+        return Tuning._make([*np.zeros((6, 0)), *np.zeros((2, 0), dtype=int)])
+    weight_s = held.duration_s * held.steadiness / np.average(held.steadiness, weights=held.duration_s)
+    drift_cents = find_drift_cents(held.cents, weight_s)
+    degree_cents, degree = peaks_cents(held.cents - drift_cents, weight_s, least_share=_LEAST_SHARE)
+    return _in_stays(held, drift_cents, degree_cents, degree)
 
 
-def on_scale(tuning: Tuning, notes: Notes, time_s: np.ndarray, midi: np.ndarray) -> np.ndarray:
+def _in_stays(held: Held, drift_cents: np.ndarray, degree_cents: np.ndarray, degree: np.ndarray) -> Tuning:
+    """A stay lasts while a breath keeps to one degree in one octave. A degree without any is none."""
+    cents, steady_s = held.cents - drift_cents, held.duration_s * held.steadiness
+    octave = np.rint((cents - np.append(degree_cents, 0)[degree]) / OCTAVE_CENTS)
+    first = np.flatnonzero(np.append(True, np.diff([degree, octave, held.breath]).any(axis=0)))
+    held_s, offset_s = np.add.reduceat(steady_s, first), np.maximum.reduceat(held.onset_s + held.duration_s, first)
+    mean_cents, mean_drift_cents = (np.add.reduceat(each * steady_s, first) / held_s for each in (cents, drift_cents))
+    is_kept = (degree[first] >= 0) & (held_s >= _LEAST_HELD_S)
+    used, renumbered = np.unique(degree[first][is_kept], return_inverse=True)
+    stays = held.onset_s[first], offset_s - held.onset_s[first], held_s, mean_cents / 100, mean_drift_cents
+    kept = [each[is_kept] for each in stays]
+    return Tuning._make([degree_cents[used] / 100, *kept, renumbered, held.breath[first][is_kept]])
+
+
+def on_scale(tuning: Tuning, time_s: np.ndarray, midi: np.ndarray) -> np.ndarray:
     """Pitches at any times of the melody, each moved to the nearest degree as that lay at the time."""
     if not len(tuning.degree_midi):
         return midi
-    drift_cents = np.interp(time_s, notes.onset_s + notes.duration_s / 2, tuning.drift_cents)
+    drift_cents = np.interp(time_s, tuning.onset_s + tuning.duration_s / 2, tuning.drift_cents)
     away_cents = apart_cents(100 * tuning.degree_midi, (100 * midi - drift_cents)[:, None])
     return np.asarray(midi + away_cents[np.arange(len(midi)), np.abs(away_cents).argmin(axis=1)] / 100)
 
@@ -83,28 +101,6 @@ def apart_cents(cents: ArrayLike, from_cents: ArrayLike) -> np.ndarray:
 
 def folded_cents(cents: ArrayLike) -> np.ndarray:
     return np.asarray(np.subtract(cents, LOWEST_CENTS) % OCTAVE_CENTS + LOWEST_CENTS)
-
-
-def _weight_s(notes: Notes) -> np.ndarray:
-    duration_s = notes.duration_s.clip(min=FRAME_S)
-    return np.asarray(duration_s * np.minimum(duration_s / _SURE_NOTE_S, 1))
-
-
-def centres_midi(notes: Notes, f0_hz: np.ndarray) -> np.ndarray:
-    """Each note's mean pitch under a Hann window, which cancels a vibrato and passes over the way in and out.
-
-    A note keeps its own pitch where the track has another, as it does when somebody has corrected the note.
-    """
-    first, last = (np.rint(each / FRAME_S).astype(int).clip(0, len(f0_hz)) for each in (notes.onset_s, notes.offset_s))
-    length = last - first
-    note = np.repeat(np.arange(len(length)), length)
-    place = np.arange(len(note)) - np.repeat(np.cumsum(length) - length, length)
-    away = hz_to_midi(f0_hz[first[note] + place]) - notes.midi[note]
-    weight = np.sin(np.pi * (place + 0.5) / length[note]) ** 2 * np.isfinite(away)
-    is_its_own = np.abs(np.bincount(note, np.sign(np.nan_to_num(away).round(4)), len(length))) <= 1 + length / 4
-    pull = np.bincount(note, weight * np.nan_to_num(away).clip(-_SLIP_SEMITONES, _SLIP_SEMITONES), len(length))
-    moved = pull / np.bincount(note, weight, len(length)).clip(min=1e-9)
-    return np.asarray(notes.midi + (is_its_own * moved).round(4))
 
 
 def peaks_cents(
@@ -142,55 +138,53 @@ def _prominent(density: np.ndarray) -> np.ndarray:
     return np.array(found, dtype=float)
 
 
-def above_tonic(tuning: Tuning, notes: Notes, tonic_hz: float | None) -> Scale:
-    """The scale of ``find_scale``, from a tuning that was found before."""
-    count, is_on = len(tuning.degree_midi), tuning.degree >= 0
-    if not len(notes.midi):
-        return Scale(*np.zeros((6, 0)), tuning.degree, *np.zeros((2, 0)))
-    duration_s, weight_s = notes.duration_s.clip(min=FRAME_S), _weight_s(notes)
+def sung_tonic_midi(tuning: Tuning, tonic_hz: float | None) -> float:
+    """The degree that a given tonic stands for, in the melody's octave; the tonic itself if no degree is near it.
 
-    def total(values: np.ndarray) -> np.ndarray:
-        return np.bincount(tuning.degree[is_on], values[is_on], count)
-
-    def mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        return np.asarray(total(values * weights) / np.where(total(weights) > 0, total(weights), np.nan))
-
-    share = total(duration_s) / duration_s.sum()
-    tonic_midi = _sung_tonic_midi(tuning, share, float(hz_to_midi(tonic_hz)) if tonic_hz else notes.midi[-1])
-    degree_cents = folded_cents((100 * (tuning.degree_midi - tonic_midi)).round(6))
-    note_cents = 100 * (tuning.midi - tonic_midi)
-    away_cents = apart_cents(note_cents, np.append(degree_cents, 0)[tuning.degree])
-    way = _ways(note_cents, tuning.degree, notes)
-    rising_s, falling_s = weight_s * (way > 0), weight_s * (way < 0)
-    by_degree = (
-        degree_cents,
-        share,
-        np.sqrt(mean(away_cents**2, weight_s)),
-        degree_cents + mean(away_cents, rising_s),
-        degree_cents + mean(away_cents, falling_s),
-        mean(way > 0, duration_s * (way != 0)),
-    )
-    order = np.argsort(degree_cents)
-    note_degree = np.append(np.argsort(order), -1)[tuning.degree]
-    return Scale._make(
-        [*(each[order] for each in by_degree), note_degree, note_cents, tonic_midi + tuning.drift_cents / 100]
-    )
-
-
-def _sung_tonic_midi(tuning: Tuning, share: np.ndarray, given_midi: float) -> float:
-    """The given tonic may have been measured at any moment of the drift, so a degree need only pass near it."""
+    It may have been measured at any moment of the drift, so a degree need only pass near it.
+    """
+    if not len(tuning.midi):
+        return np.nan
+    given_midi = float(hz_to_midi(tonic_hz)) if tonic_hz else tuning.midi[-1] + tuning.drift_cents[-1] / 100
     away_cents = apart_cents(100 * tuning.degree_midi, 100 * given_midi)
     nearest_cents = np.abs(away_cents[:, None] + tuning.drift_cents).min(axis=1)
-    merit = share * np.exp(-0.5 * (nearest_cents / _TONIC_AIM_CENTS) ** 2) * (nearest_cents <= _TONIC_CENTS)
-    return float(given_midi + (away_cents[merit.argmax()] / 100 if merit.any() else 0))
+    is_near = nearest_cents <= _TONIC_CENTS
+    merit = np.bincount(tuning.degree, tuning.held_s) * np.exp(-0.5 * (nearest_cents / _TONIC_AIM_CENTS) ** 2) * is_near
+    tonic_midi = given_midi + (away_cents[merit.argmax()] / 100 if is_near.any() else 0)
+    middle_cents, (low, high) = 100 * (np.average(tuning.midi, weights=tuning.duration_s) - tonic_midi), _MIDDLE_CENTS
+    is_elsewhere = not low <= middle_cents <= high
+    return float(tonic_midi + 12 * is_elsewhere * np.rint((middle_cents - (low + high) / 2) / OCTAVE_CENTS))
 
 
-BREATH_S = 0.25  # a longer rest parts two breaths
+def degrees_above(tuning: Tuning, tonic_midi: float) -> np.ndarray:
+    """In cents, in the order of ``tuning.degree_midi``."""
+    return folded_cents((100 * (tuning.degree_midi - tonic_midi)).round(6))
 
 
-def _ways(cents: np.ndarray, degree: np.ndarray, notes: Notes) -> np.ndarray:
-    """For each note, 1 if its degree was reached from below, -1 if from above, and 0 if a breath begins on it."""
-    step_cents, is_first = np.diff(cents, prepend=cents[0]), np.append(True, notes.rest_s[:-1] > BREATH_S)
-    is_new = is_first | (np.diff(degree, prepend=degree[0]) != 0) | (np.abs(step_cents) > 2 * _REACH_CENTS)
-    arrival = np.maximum.accumulate(np.arange(len(cents)) * is_new)
-    return np.asarray((np.sign(step_cents) * ~is_first)[arrival])
+def scale_above(tuning: Tuning, tonic_midi: float) -> Scale:
+    """The scale of ``find_scale``, from a tuning that was found before."""
+
+    def mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        total = np.bincount(tuning.degree, weights)
+        return np.asarray(np.bincount(tuning.degree, values * weights) / np.where(total > 0, total, np.nan))
+
+    degree_cents, way = degrees_above(tuning, tonic_midi), np.sign(np.nan_to_num(steps_cents(tuning)))
+    away_cents = apart_cents(100 * tuning.midi, 100 * tuning.degree_midi[tuning.degree])
+    scale = Scale(
+        degree_cents,
+        share=np.bincount(tuning.degree, tuning.duration_s / tuning.duration_s.sum()),
+        spread_cents=np.sqrt(mean(away_cents**2, tuning.held_s)),
+        rising_cents=degree_cents + mean(away_cents, tuning.held_s * (way > 0)),
+        falling_cents=degree_cents + mean(away_cents, tuning.held_s * (way < 0)),
+        rising_share=mean(way > 0, tuning.duration_s * (way != 0)),
+    )
+    return Scale._make(each[np.argsort(degree_cents)] for each in scale)
+
+
+def steps_cents(tuning: Tuning) -> np.ndarray:
+    """For each stay, the interval by which the melody came to its degree. NaN if the breath began on it."""
+    own_midi = tuning.degree_midi[tuning.degree]
+    cents = 100 * (own_midi + 12 * np.rint((tuning.midi - own_midi) / 12))
+    step_cents = np.where(np.diff(tuning.breath, prepend=-1) > 0, np.nan, np.diff(cents, prepend=0))
+    arrival = np.maximum.accumulate(np.arange(len(cents)) * (step_cents != 0))
+    return np.asarray(step_cents[arrival])
