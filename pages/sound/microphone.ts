@@ -19,11 +19,12 @@ export interface Take {
   sound: Promise<File>;
 }
 
+/** A take that the browser cannot read back holds no samples. */
 async function isSilent(sound: Blob): Promise<boolean> {
   const decoded = await new OfflineAudioContext(1, 1, 16_000)
     .decodeAudioData(await sound.arrayBuffer())
     .catch(() => null);
-  return decoded ? decoded.getChannelData(0).every((sample) => Math.abs(sample) < SILENCE) : sound.size === 0;
+  return !decoded || decoded.getChannelData(0).every((sample) => Math.abs(sample) < SILENCE);
 }
 
 export async function record(): Promise<Take> {

@@ -204,49 +204,56 @@ export function Timeline({ recording, data, item, tonicMidi }: Props): VNode {
           if (isFinished && isServed) amend({ find: 1 });
         }}
       />
-      <Tools>
-        Passage
-        <TimeField
-          label="Passage from"
-          placeholder="from"
-          time_s={passage?.[0]}
-          onEnter={(time_s) => setEnd(0, time_s)}
-        />
-        <TimeField label="Passage to" placeholder="to" time_s={passage?.[1]} onEnter={(time_s) => setEnd(1, time_s)} />
-        <Button onPress={() => player.play(place)}>▶ Passage</Button>
-        <Button disabled={!passage} onPress={zoomToPassage}>
-          Zoom to it
-        </Button>
-        <Button disabled={!passage} onPress={() => choose(null)}>
-          Clear
-        </Button>
-        <CompareButton place={place}>⇄ Compare</CompareButton>
-        {isServed && (
-          <Button disabled={!passage} onPress={find}>
-            Find elsewhere
+      <div class="below-plot">
+        <Tools>
+          Passage
+          <TimeField
+            label="Passage from"
+            placeholder="from"
+            time_s={passage?.[0]}
+            onEnter={(time_s) => setEnd(0, time_s)}
+          />
+          <TimeField
+            label="Passage to"
+            placeholder="to"
+            time_s={passage?.[1]}
+            onEnter={(time_s) => setEnd(1, time_s)}
+          />
+          <Button onPress={() => player.play(place)}>▶ Passage</Button>
+          <Button disabled={!passage} onPress={zoomToPassage}>
+            Zoom to it
           </Button>
-        )}
-      </Tools>
-      {isServed && (
-        <div class="tools editor">
-          {edits && chosen ? (
-            <ThingEditor
-              thing={chosen}
-              {...{ edits, commit, split_s }}
-              onSplitTime={setClicked}
-              itemPlace={placeOf(holder)}
-            />
-          ) : passage ? (
-            <PassageEditor
-              place={place}
-              commit={commit}
-              sungMidi={median(sungPoints({ contour: data, start_s: place[1], end_s: place[2] }).midi)}
-            />
-          ) : (
-            <NothingToEdit />
+          <Button disabled={!passage} onPress={() => choose(null)}>
+            Clear
+          </Button>
+          <CompareButton place={place}>⇄ Compare</CompareButton>
+          {isServed && (
+            <Button disabled={!passage} onPress={find}>
+              Find elsewhere
+            </Button>
           )}
-        </div>
-      )}
+        </Tools>
+        {isServed && (
+          <div class="tools editor">
+            {edits && chosen ? (
+              <ThingEditor
+                thing={chosen}
+                {...{ edits, commit, split_s }}
+                onSplitTime={setClicked}
+                itemPlace={placeOf(holder)}
+              />
+            ) : passage ? (
+              <PassageEditor
+                place={place}
+                commit={commit}
+                sungMidi={median(sungPoints({ contour: data, start_s: place[1], end_s: place[2] }).midi)}
+              />
+            ) : (
+              <NothingToEdit />
+            )}
+          </div>
+        )}
+      </div>
       <Legend layout={layout} hasReference={data.reference_notes.length > 0} />
     </div>
   );

@@ -5,14 +5,16 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import DEMO, TUNE, melody, run, sing, steps_logged, table, write_audio
+from helpers import DEMO, run, steps_logged, table, write_audio
 
 from tercio.corrections import Correction
+from tercio.formats.audio import decode
 from tercio.formats.judgements import Judgement, judgements_csv
 from tercio.melody import hz_to_midi
 from tercio.results.corrections import history
 from tercio.steps import Source
 from tercio.steps.corrected import load_corrected_f0_hz
+from tercio.steps.motifs.judgements import Occurrences
 from tercio.workbench.correcting import correct, set_undone
 
 pytestmark = pytest.mark.slow
@@ -125,12 +127,11 @@ def test_every_other_kind_holds_also_after_a_renaming(found, results, tmp_path):
 def test_rejected_motifs_are_neither_counted_nor_exported(found, results):
     motifs = table(results, "motifs").query("not is_copy")
     counts = table(results, "motif_families").set_index("motif").occurrences
-    alone = motifs.drop_duplicates(["recording", "start_s"], keep=False)
-    one, family = alone.query("motif == 1").iloc[-1], alone.query("motif == 2").iloc[0]
-    judged = [
-        Judgement(kind, *row[["recording", "start_s", "end_s"]], "rejected")
-        for kind, row in (("occurrence", one), ("family", family))
-    ]
+    occurrences, judged = Occurrences(results / "tables" / "motifs.parquet"), []
+    for kind, motif in (("occurrence", 1), ("family", 2)):
+        row = motifs[motifs.motif == motif].iloc[-1].to_dict()
+        place = row["recording"], row["start_s"], row["end_s"]
+        judged.append(Judgement(kind, *place, "rejected", family_spans_s=occurrences.family_spans(row)))
     (results / "judgements.csv").write_bytes(judgements_csv(judged))
     run(found[0], results)
     families = table(results, "motif_families").set_index("motif")
@@ -174,17 +175,17 @@ def test_a_corrected_note_reaches_the_contour_of_the_motifs(found):
     assert (f0_hz[own.stop :] == own_table(results, A, "pitch").f0_hz[own.stop :]).all()
 
 
-def test_a_stretch_that_was_taken_for_an_instrument_gets_its_notes(tmp_path):
-    time_s = np.arange(48_000) / 16_000
-    plucked = 0.3 * sum(np.sin(2 * np.pi * 220 * k * time_s) / k for k in range(1, 9)) * np.exp(-3 * (time_s % 1))
-    voice = sing(melody(TUNE))
-    write_audio(tmp_path / "corpus" / "a.wav", np.r_[plucked, np.zeros(16_000), voice].astype(np.float32))
-    results = tmp_path / "results"
-    run(tmp_path / "corpus", results, "--only", "notes")
-    assert own_table(results, "a", "notes").onset_s.min() > 3
-    correct(results, [Correction("singing", "a", 0, 3)])
-    run(tmp_path / "corpus", results, "--only", "notes")
-    assert own_table(results, "a", "notes").query("onset_s < 3").midi.median() == pytest.approx(57, abs=0.3)
+def test_a_stretch_that_was_taken_for_speech_gets_its_notes(tmp_path):
+    corpus, results = tmp_path / "corpus", tmp_path / "results"
+    write_audio(corpus / "a.wav", decode(DEMO / "tape.opus")[19 * 16_000 : 32 * 16_000])  # a remark, and then a line
+    run(corpus, results, "--only", "notes")
+    before = own_table(results, "a", "notes")
+    assert before.onset_s.min() > 5
+    correct(results, [Correction("singing", "a", 0, 4)])
+    run(corpus, results, "--only", "notes")
+    after = own_table(results, "a", "notes")
+    assert after.query("onset_s < 4").duration_s.sum() > 1
+    assert after.query("onset_s > 4").midi.tolist() == pytest.approx(before.midi.tolist(), abs=0.1)
     assert own_table(results, "a", "segments").is_corrected.tolist()[:2] == [True, False]
 
 

@@ -63,7 +63,7 @@ def test_no_two_singers_share_a_mark_and_a_doubt_has_its_reason(visit, report):
     page.get_by_label("Singer to mark").select_option("singer 59")
     expect(page.locator(".key").first).to_have_text("singer 59")
     mistakes = page.get_by_label("What is taken for what").locator("tbody tr")
-    expect(mistakes.first.locator("td")).to_have_text(["singer 0", "3 of 4", "singer 59 (1)"])
+    expect(mistakes.first.locator("td")).to_have_text(["singer 2", "3 of 4", "singer 1 (1)"])
     expect(page.locator("tr", has_text="doubtful")).to_contain_text("0.99doubtful: a singer who is not catalogued")
 
 

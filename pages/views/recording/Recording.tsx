@@ -76,13 +76,13 @@ function Loaded({ recording, stored }: { recording: Entry; stored: RecordingData
           instruments.
         </Remark>
       )}
+      {isTape && <TrackList {...{ recording, tracks, cuts }} chosen={track} />}
       <Timeline {...{ recording, data, item }} tonicMidi={tonic && hzToMidi(tonic.hz)} />
       {isServed && times && param("find") && <FoundElsewhere place={[name, ...times]} />}
       {isRecut && (
         <Remark>You have changed the items. What follows is of the earlier ones, until you update the results.</Remark>
       )}
       {cuts.length > 0 && <DoubtfulCuts {...{ recording, cuts }} />}
-      {isTape && <TrackList {...{ recording, tracks, cuts }} chosen={track} />}
       {item && (
         <>
           <h2>{isTape ? item.name : "Catalogue"}</h2>

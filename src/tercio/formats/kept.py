@@ -40,7 +40,7 @@ class KeptFile:
         for row in rows:
             try:
                 self._take(row, self._fields(row))
-                self._has_decimal_comma |= "," in self._sheet.cell(row, "start_s")
+                self._has_decimal_comma |= any("," in self._sheet.cell(row, name) for name in self.TIMES)
             except InputError as error:
                 self.problems.append(f"{path.name}: {error}; the row is kept, but not used until that is mended")
 
