@@ -32,7 +32,7 @@ rule list_recordings:
         pitch=archive.each("recordings/{id}/pitch.parquet"),
         notes=archive.each("recordings/{id}/notes.parquet", if_built="notes"),
         cuttings=archive.each(CUTTING, if_built="items"),
-        phrases=archive.each("cache/recordings/{id}/phrases.parquet", if_built="phrases"),
+        phrases=archive.each("cache/recordings/{id}/phrases.parquet", if_built="phrases similarity"),
         chroma=archive.each("recordings/{id}/chroma.parquet", having="audio", if_built="chroma"),
         seeds=archive.each("cache/recordings/{id}/seeds.parquet", if_built="motifs"),
         repeats=archive.each("cache/recordings/{id}/repeats.parquet", if_built="motifs"),

@@ -189,4 +189,24 @@ for _name in ("segments", "activity", "notes", "phrases", "structure", "copies",
 _COLUMNS |= {
     f"item_{name}": {"item": _TEXT, **_COLUMNS[name]} for name in ("descriptors", "singers", "voices", "tunes")
 }
+# A tune has these, and so has a catalogued work.
+for _name, _kind in (("tune", _COUNT), ("work", _TEXT)):
+    _COLUMNS[f"{_name}_templates"] = {
+        _name: _kind,
+        **dict.fromkeys(("position", "line"), _COUNT),
+        **dict.fromkeys(("cents", "spread_cents", "share", "duration_s", "second_cents"), _NUMBER),
+    }
+    _COLUMNS[f"{_name}_alignments"] = {
+        _name: _kind,
+        **dict.fromkeys(("item", "recording"), _TEXT),
+        "time_s": _NUMBER,
+        "position": _COUNT,
+        **dict.fromkeys(("cents", "duration_s"), _NUMBER),
+        **dict.fromkeys(("line", "turn", "version"), _COUNT),
+    }
+    _COLUMNS[f"{_name}_forms"] = {
+        _name: _kind,
+        **dict.fromkeys(("item", "recording", "form", "second_versions"), _TEXT),
+        **dict.fromkeys(("cost_cents", "tonic_hz"), _NUMBER),
+    }
 SCHEMAS = {name: pa.schema(columns) for name, columns in _COLUMNS.items()}

@@ -78,6 +78,7 @@ _COLLECTION_COSTS = {  # any other has the default
     "outlines.build": Cost(Rate(0.005, 0.002), Rate(0.05)),
     "similarity.compare": Cost(Rate(), Rate(), Rate(0.02)),
     "similarity.tabulate": Cost(Rate(0.003), Rate(0.08)),
+    "templates.tabulate": Cost(Rate(0.015, 0.02), Rate(0.02, 0.005)),
     "metrics.collection.tabulate": Cost(Rate(0.005, 0.001), Rate(0.08, 0.002)),
     "export.layers.write": Cost(Rate(0.006, 0.01), Rate(0.02), _ITEMS_MB),
     "report.pages.build": Cost(Rate(0.005, 0.004), Rate(0.08, 0.005)),

@@ -1,0 +1,199 @@
+"""The templates of tunes and of catalogued works, the alignments with them, and each performance's form."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from tercio.melody import Notes, hz_to_midi, letters, midi_to_hz
+from tercio.results.arrays import Arrays, Row, Rows, digest_of, save_rows
+from tercio.results.files import key_of
+from tercio.results.tables import from_columns, read_table, write_parts
+from tercio.schemas import SCHEMAS
+from tercio.steps import Input, Inputs, Output, Source
+from tercio.steps.items.roster import Item, Takes, load_items
+from tercio.steps.items.stretches import BY_USER, tonic_of
+from tercio.steps.stored import load_notes
+from tercio.templates import Performance, consensus, form, performance
+from tercio.templates.forms import turns
+from tercio.templates.tonic import agreed_tonic_cents
+
+_EARLIER = Path("cache", "earlier_templates.parquet")  # by a digest of the members, so that few are made again
+_TONIC_SOURCES = (BY_USER, "metadata", "drone", "final")  # the best that any member has decides
+_FEWEST_FOR_WORK = 2
+
+
+class _Group(NamedTuple):
+    name: int | str  # a tune's number, or a work
+    members: list[Item]
+    key: str
+
+
+def tabulate(
+    recordings: list[Source],
+    roster: Input,
+    tunes: Input,
+    notes: Inputs,
+    phrases: Inputs,
+    code: str,
+    afresh: bool,
+    tune_templates: Output,
+    tune_alignments: Output,
+    tune_forms: Output,
+    work_templates: Output,
+    work_alignments: Output,
+    work_forms: Output,
+) -> None:
+    """Copies have no rows. Only a tune or work whose performances have changed is aligned again."""
+    takes, sung = Takes(load_items(recordings, roster)), _reader(notes, phrases)
+    tune_of = dict(zip(*read_table(tunes, ["item", "tune"]).to_pydict().values()))
+    heard = [item for item in takes.originals if item.recording.id in notes]
+    by_tune = _members(heard, lambda item: tune_of.get(item.name), sung)
+    by_work = _members(heard, lambda item: takes.cell(item, "work"), sung)
+    by_work = {work: members for work, members in by_work.items() if len(members) >= _FEWEST_FOR_WORK}
+
+    def group(name: Any, members: list[Item]) -> _Group:
+        digests = [digest_of({**sung(item).notes._asdict(), "breath": sung(item).breath}) for item in members]
+        return _Group(name, members, key_of(code, digests))
+
+    of_tunes, of_works = ([group(*each) for each in sorted(named.items())] for named in (by_tune, by_work))
+    save_rows(_EARLIER, _made([*of_tunes, *of_works], sung, afresh))
+    made = Rows(_EARLIER)
+    for kind, groups, outputs in (
+        ("tune", of_tunes, (tune_templates, tune_alignments, tune_forms)),
+        ("work", of_works, (work_templates, work_alignments, work_forms)),
+    ):
+        for path, columns_of in zip(outputs, (_template_columns, _alignment_columns, _form_columns)):
+            parts = (_part(path.stem, kind, each, made, columns_of) for each in groups)
+            write_parts(path, SCHEMAS[path.stem], parts)
+
+
+def _reader(notes: Inputs, phrases: Inputs) -> Callable[[Item], Performance]:
+    """Gives an item's notes on its recording's clock, with the ends of its phrases. A tape is read once."""
+    held: dict[str, Performance] = {}
+
+    @lru_cache(1)
+    def recorded(id_: str) -> tuple[Notes, dict[str, list[Any]]]:
+        lines = read_table(phrases[id_], ["item", "end_s"]).to_pydict() if id_ in phrases else {"item": [], "end_s": []}
+        return load_notes(notes[id_]), lines
+
+    def sung(item: Item) -> Performance:
+        if item.id not in held:
+            all_notes, lines = recorded(item.recording.id)
+            ends_s = [end_s for key, end_s in zip(lines["item"], lines["end_s"]) if key == item.stretch.key]
+            held[item.id] = performance(all_notes.take(item.stretch.rows_of(all_notes)), ends_s)
+        return held[item.id]
+
+    return sung
+
+
+def _members(
+    items: list[Item], name_of: Callable[[Item], Any], sung: Callable[[Item], Performance]
+) -> dict[Any, list[Item]]:
+    members = defaultdict(list)
+    for item in items:
+        if (name := name_of(item)) is not None and len(sung(item).breath):
+            members[name].append(item)
+    return members
+
+
+def _made(groups: list[_Group], sung: Callable[[Item], Performance], afresh: bool) -> Iterator[tuple[str, Row]]:
+    earlier = None
+    with suppress(OSError, ValueError, KeyError):
+        earlier = None if afresh else Rows(_EARLIER)
+    for key, members in {group.key: group.members for group in groups}.items():
+        row = None
+        with suppress(OSError, ValueError, KeyError):
+            row = earlier and Row(earlier.arrays(key), earlier.facts[key])
+        yield key, row or _aligned([sung(item) for item in members])
+
+
+def _aligned(performances: list[Performance]) -> Row:
+    """All that does not depend on names or tonics. The notes of all performances stand one after another."""
+    template, alignments, versions = consensus(performances)
+    model, turn_numbers, note_versions, second_lines, turns_before = template.strand(), [], [], [], 0
+    for sung, aligned in zip(performances, alignments):
+        own = turns(sung.strand(), template, model, aligned)
+        own_versions = versions.of_turn[turns_before : turns_before + len(own.line)]
+        turns_before += len(own.line)
+        turn_numbers.append(np.stack([own.of_note, np.append(own.line, -1)[own.of_note]]))
+        note_versions.append(np.append(own_versions, 0)[own.of_note])
+        second_lines.append(" ".join(map(letters, np.unique(own.line[own_versions == 2]).tolist())) or None)
+    turn, line = np.concatenate(turn_numbers, axis=1)
+    arrays = template._asdict() | {
+        "second_cents": versions.second_cents,
+        "notes": np.array([len(each.breath) for each in performances]),
+        "key_cents": np.array([each.key_cents for each in alignments], dtype=float),
+        "cost_cents": np.array([each.cost_cents for each in alignments]),
+        "sung": np.concatenate([np.array(each.notes) for each in performances], axis=1),
+        "position": np.concatenate([each.position for each in alignments]),
+        "sung_turn": turn,
+        "sung_line": line,
+        "sung_version": np.concatenate(note_versions),
+    }
+    forms = [form(sung, template, aligned) for sung, aligned in zip(performances, alignments)]
+    return Row(arrays, {"forms": forms, "second_versions": second_lines})
+
+
+def _part(table: str, kind: str, group: _Group, made: Rows, columns_of: Callable[..., dict[str, Any]]) -> pa.Table:
+    row = Row(made.arrays(group.key), made.facts[group.key])
+    columns = columns_of(group.members, row, _tonic_cents(group.members, row.arrays))
+    return from_columns(table, columns | {kind: [group.name] * len(next(iter(columns.values())))})
+
+
+def _tonic_cents(members: list[Item], arrays: Arrays) -> float:
+    """In the template's key. Where nobody has a tonic, it is the last note."""
+    by_source = defaultdict(list)
+    for item, key_cents in zip(members, arrays["key_cents"]):
+        stretch = item.stretch
+        given_hz = item.metadata.get("tonic_hz")
+        source, hz = tonic_of(given_hz, stretch.drone_hz, stretch.final_hz, is_users=stretch.has_users_tonic)
+        if hz:
+            by_source[source].append(100 * float(hz_to_midi(hz)) - key_cents)
+    best = next((by_source[source] for source in _TONIC_SOURCES if source in by_source), None)
+    return agreed_tonic_cents(best) if best else float(arrays["cents"][-1])
+
+
+def _template_columns(_: list[Item], row: Row, tonic_cents: float) -> dict[str, Any]:
+    arrays = row.arrays
+    return {
+        "position": np.arange(len(arrays["cents"])),
+        "line": arrays["line"] + 1,
+        "cents": (arrays["cents"] - tonic_cents).round(1),
+        "spread_cents": arrays["spread_cents"].round(1),
+        "share": arrays["share"].round(4),
+        "duration_s": arrays["duration_s"].round(3),
+        "second_cents": (arrays["second_cents"] - tonic_cents).round(1),
+    }
+
+
+def _alignment_columns(members: list[Item], row: Row, tonic_cents: float) -> dict[str, Any]:
+    arrays, sung = row.arrays, Notes(*row.arrays["sung"])
+    member, is_outside = np.repeat(np.arange(len(members)), arrays["notes"]), arrays["sung_turn"] < 0
+    return {
+        "item": pa.array([item.name for item in members]).take(member),
+        "recording": pa.array([item.recording.name for item in members]).take(member),
+        "time_s": sung.onset_s,
+        "position": pa.array(arrays["position"], mask=arrays["position"] < 0),
+        "cents": (100 * sung.midi - arrays["key_cents"][member] - tonic_cents).round(1),
+        "duration_s": sung.duration_s,
+        "line": pa.array(arrays["sung_line"] + 1, mask=is_outside),
+        "turn": pa.array(arrays["sung_turn"] + 1, mask=is_outside),
+        "version": pa.array(arrays["sung_version"], mask=is_outside),
+    }
+
+
+def _form_columns(members: list[Item], row: Row, tonic_cents: float) -> dict[str, Any]:
+    return {
+        "item": [item.name for item in members],
+        "recording": [item.recording.name for item in members],
+        "form": row.facts["forms"],
+        "second_versions": row.facts["second_versions"],
+        "cost_cents": row.arrays["cost_cents"].round(2),
+        "tonic_hz": midi_to_hz((row.arrays["key_cents"] + tonic_cents) / 100).round(3),
+    }
