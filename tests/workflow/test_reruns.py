@@ -131,7 +131,12 @@ def test_an_edited_algorithm_or_a_new_library_is_redone_and_a_comment_is_not(arc
     path.write_text("# A comment\n" + path.read_text().replace('"""', '""" '))
     assert planned(archive, **options) == []
     path.write_text(path.read_text() + "EDITED = True\n")
-    assert set(planned(archive, **options)) - SUMMARIES == {"find_phrases", "tabulate_phrases", "list_recordings"}
+    assert set(planned(archive, **options)) - SUMMARIES == {
+        "find_phrases",
+        "tabulate_phrases",
+        "tabulate_templates",
+        "list_recordings",
+    }
     shutil.copy(ROOT / path.relative_to(clone), path)
     (clone / "src" / "scikit_learn-99.dist-info").mkdir()
     (clone / "src" / "scikit_learn-99.dist-info" / "METADATA").write_text("Name: scikit-learn\nVersion: 99\n")

@@ -64,7 +64,7 @@ def performance(notes: Notes, line_ends_s: Sequence[float] | np.ndarray = ()) ->
 def written_template(melody: Performance) -> Template:
     """The template that is just this melody, as a scholar writes one. Its cents are 100 times the MIDI pitch."""
     ends_line, count = melody.breath > 0.5, len(melody.breath)
-    line = np.cumsum(ends_line) - ends_line
+    line: np.ndarray = np.cumsum(ends_line) - ends_line
     return Template(100 * melody.notes.midi, melody.notes.duration_s, line, np.ones(count), np.zeros(count))
 
 
