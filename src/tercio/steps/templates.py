@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from tercio.melody import Notes, hz_to_midi, letters, midi_to_hz
+from tercio.melody import Notes, Span, hz_to_midi, letters, midi_to_hz
 from tercio.results.arrays import Arrays, Row, Rows, digest_of, save_rows
 from tercio.results.files import key_of
 from tercio.results.tables import from_columns, read_table, write_parts
-from tercio.schemas import SCHEMAS
+from tercio.schemas import IS_CORRECTED, SCHEMAS
 from tercio.steps import Input, Inputs, Output, Source
 from tercio.steps.items.roster import Item, Takes, load_items
 from tercio.steps.items.stretches import BY_USER, tonic_of
@@ -78,15 +78,18 @@ def _reader(notes: Inputs, phrases: Inputs) -> Callable[[Item], Performance]:
     held: dict[str, Performance] = {}
 
     @lru_cache(1)
-    def recorded(id_: str) -> tuple[Notes, dict[str, list[Any]]]:
-        lines = read_table(phrases[id_], ["item", "end_s"]).to_pydict() if id_ in phrases else {"item": [], "end_s": []}
-        return load_notes(notes[id_]), lines
+    def recorded(id_: str) -> tuple[Notes, list[dict[str, Any]]]:
+        return load_notes(notes[id_]), read_table(phrases[id_]).to_pylist() if id_ in phrases else []
 
     def sung(item: Item) -> Performance:
         if item.id not in held:
-            all_notes, lines = recorded(item.recording.id)
-            ends_s = [end_s for key, end_s in zip(lines["item"], lines["end_s"]) if key == item.stretch.key]
-            held[item.id] = performance(all_notes.take(item.stretch.rows_of(all_notes)), ends_s)
+            all_notes, rows = recorded(item.recording.id)
+            lines = [row for row in rows if row["item"] == item.stretch.key]
+            held[item.id] = performance(
+                all_notes.take(item.stretch.rows_of(all_notes)),
+                [row["end_s"] for row in lines],
+                known_lines=[Span(row["start_s"], row["end_s"]) for row in lines if row[IS_CORRECTED]],
+            )
         return held[item.id]
 
     return sung

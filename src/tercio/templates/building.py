@@ -10,11 +10,12 @@ from tercio.templates.lines import MOST_NOTES, evenly, folded, in_sung_order, wi
 from tercio.templates.model import Performance, Template, usual_duration_s, written_template
 from tercio.templates.pairing import WHOLE, Strand
 from tercio.templates.versions import Versions, versions
-from tercio.templates.voting import revised, votes_of, with_shares
+from tercio.templates.voting import Votes, revised, votes_of, with_shares
 
 _SEEDS_TRIED = 6
 _SEED_JUDGES = 10
 _ROUNDS = 4
+_ROUNDS_FOR_KEYS = 2  # the first template is one singer's, and may mislead
 _MOST_VOTERS = 100  # more change nothing, so the others are only aligned with the result
 
 
@@ -43,24 +44,24 @@ def consensus(performances: Sequence[Performance]) -> Consensus:
 
 def _voted(performances: Sequence[Performance], strands: Sequence[Strand]) -> Template:
     usual_s = float(np.median([usual_duration_s(each.notes.duration_s) for each in performances]))
-    template, keys = folded(written_template(_longest_notes(performances[_most_typical(strands)]))), None
-    for round_ in range(_ROUNDS):
+    template = folded(written_template(_longest_notes(performances[_most_typical(strands)])))
+    keys: list[int] | None = None
+
+    def poll(template: Template) -> tuple[list[Alignment], Votes]:
         aligned = _aligned(strands, template, keys)
-        model = template.strand()
+        return aligned, votes_of(performances, strands, template, aligned)
+
+    for round_ in range(_ROUNDS):
+        aligned, model = _aligned(strands, template, keys if round_ >= _ROUNDS_FOR_KEYS else None), template.strand()
         keys = [tuned_key(sung, model, own.position, round(own.key_cents)) for sung, own in zip(strands, aligned)]
-        if (
-            round_ < _ROUNDS - 1
-            and (longer := with_new_lines(template, performances, strands, aligned)) is not template
-        ):
-            template, aligned = longer, _aligned(strands, longer, keys)
-        template = folded(revised(template, votes_of(performances, strands, template, aligned), usual_s))
-        if round_ == 0:
-            keys = None  # the first was one singer's, and may have misled
-    count = len(performances)
-    template = in_sung_order(
-        template, votes_of(performances, strands, template, _aligned(strands, template, keys)), count
-    )
-    return with_shares(template, votes_of(performances, strands, template, _aligned(strands, template, keys)), count)
+        if round_ < _ROUNDS - 1:
+            template = with_new_lines(template, performances, strands, aligned)
+        template = revised(template, poll(template)[1], usual_s)
+        aligned, votes = poll(template)
+        template = with_shares(template, votes, len(performances))
+        template = in_sung_order(template, votes, len(performances))
+        template = folded(template, float(np.median([each.cost_cents for each in aligned])))
+    return template
 
 
 def _aligned(strands: Sequence[Strand], template: Template, keys: Sequence[int] | None = None) -> list[Alignment]:

@@ -12,6 +12,7 @@ from tercio.templates.pairing import WHOLE, Strand
 from tercio.templates.voting import Votes
 
 _SAME_LINE_CENTS = 30  # a line that costs less against the earlier ones is a repeat
+_SAME_LINE_FACTOR = 1.1
 _POOR_FIT_CENTS = 55  # a phrase that costs more may be a line that the template lacks
 _BETTER_FIT = 0.6  # it sings a new line if that brings its cost down to this share
 _LEAST_SHARE = 0.15  # of the performances, so many must sing a line, and at least two
@@ -37,13 +38,14 @@ def evenly(count: int, most: int) -> list[int]:
     return [(2 * step + 1) * count // (2 * most) for step in range(most)] if count > most else list(range(count))
 
 
-def folded(template: Template) -> Template:
-    """Without the lines that only repeat what came before."""
-    model, is_kept = template.strand(), template.line == 0
-    for line in range(1, template.line[-1] + 1):
+def folded(template: Template, usual_cost_cents: float = 0.0) -> Template:
+    """Without the lines that only repeat others: that differ from them no more than its performances do from it."""
+    model, same_cents = template.strand(), max(_SAME_LINE_CENTS, _SAME_LINE_FACTOR * usual_cost_cents)
+    is_kept = np.zeros(len(template.line), dtype=bool)
+    for line in np.argsort(-np.maximum.reduceat(template.share, template.line_starts), kind="stable"):
         is_own = template.line == line
-        own, earlier = (Strand(*(column[which] for column in model)) for which in (is_own, is_kept))
-        if align_strands(own, earlier, [0], line_share=0).cost_cents >= _SAME_LINE_CENTS:
+        own, others = (Strand(*(column[which] for column in model)) for which in (is_own, is_kept))
+        if not is_kept.any() or align_strands(own, others, [0], line_share=0).cost_cents >= same_cents:
             is_kept |= is_own
     return template.take(is_kept)
 

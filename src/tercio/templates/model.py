@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tercio.melody import FRAME_S, Notes
+from tercio.melody import FRAME_S, Notes, Span
 from tercio.templates.pairing import WHOLE, Strand
 
 _LIGHTEST, _HEAVIEST = 0.2, 1.8  # of a note's weight, against a usual one's
 _CONSONANT_S = 0.15  # a shorter silence ends no line
 _BREATH_S = 0.45  # a longer one surely does
-_BREATH_IN_PHRASE = 0.4  # where the phrases are known, a silence inside one counts for so much
+_TRUST_IN_RESTS = 0.6  # against the lines that were found
 
 
 class Performance(NamedTuple):
@@ -50,13 +50,24 @@ class Template(NamedTuple):
         return _strand(self.cents, self.duration_s, ends_line, self.share / np.maximum(line_share, 1e-9))
 
 
-def performance(notes: Notes, line_ends_s: Sequence[float] | np.ndarray = ()) -> Performance:
-    """The notes with their breaths: at the ends of the lines if those are given, and otherwise at the rests."""
+def performance(
+    notes: Notes, line_ends_s: Sequence[float] | np.ndarray = (), *, known_lines: Sequence[Span] = ()
+) -> Performance:
+    """The notes with their breaths, from the rests and from the ends of any lines that were found.
+
+    ``known_lines`` are a person's: each ends with a breath, and has none inside.
+    """
+    middles_s = notes.onset_s + notes.duration_s / 2
     breath = np.interp(notes.rest_s, [_CONSONANT_S, _BREATH_S], [0, 1])
     if len(line_ends_s):
-        breath *= _BREATH_IN_PHRASE
-        last_notes = np.searchsorted(notes.onset_s + notes.duration_s / 2, line_ends_s) - 1
-        breath[last_notes[last_notes >= 0]] = 1
+        ends_line = np.isin(np.arange(len(breath)), np.searchsorted(middles_s, line_ends_s) - 1)
+        by_rests = _TRUST_IN_RESTS if 2 * breath.sum() >= len(line_ends_s) - 1 else 0  # a score may have none
+        breath = by_rests * breath + (1 - by_rests) * ends_line
+    for line in known_lines:
+        first, last = np.searchsorted(middles_s, line[:2])
+        if last > first:
+            breath[first:last] = 0
+            breath[[first - 1, last - 1]] = 1
     breath[-1:] = 1
     return Performance(notes, breath)
 

@@ -33,11 +33,11 @@ class Costs(NamedTuple):
     free: int = 25  # so much of a difference in pitch costs nothing
     wrong_pitch: int = 160  # the most that one costs
     octave: int = 90  # the right note in the wrong octave
-    rhythm: int = 50  # for a difference in weight of one usual note
-    again: int = 35  # one note sung as two, or two as one
+    rhythm: int = 70  # for a difference in weight of one usual note
+    again: int = 45  # one note sung as two, or two as one
     extra: int = 120  # an ornament costs less than its weight says
-    skip: int = 85
-    outside: int = 80  # for each note of a passage that the model lacks
+    skip: int = 75
+    outside: int = 85  # for each note of a passage that the model lacks
     leave: int = 70  # to leave the model, and as much to enter it. A jump does both
     mid_line: int = 200  # more, for each end of a jump that is inside one of the model's lines
     mid_breath: int = 120  # more, where the singer does not breathe

@@ -13,7 +13,7 @@ from tercio.templates.pairing import OCTAVE_CENTS, OUTSIDE, WHOLE, Strand
 # Each position has three slots: for a note that is sung before it, for itself, and for one after it.
 _SLOTS = 3
 _ITSELF = 1
-_KEPT_FROM = 0.4  # of those who sing the line, so many keep a note in the template
+_KEPT_FROM = 0.45  # of those who sing the line, so many keep a note in the template
 _ADDED_FROM = 0.55  # and so many bring one in, or keep an ornament
 _BOTH_FROM = 0.45
 _ORNAMENT_WEIGHT = 60
