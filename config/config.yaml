@@ -78,6 +78,7 @@ similarity:
 
 styles:
   choose_tonic: true        # with the style, where styles are catalogued; false keeps the final as the tonic
+  fine_notes: auto          # florid writes every ornament out, and plain only names it; auto goes by the singing
 
 metrics:
   experiments: []           # any of cross_validation, distances, glass_ceiling, chroma_sweep

@@ -37,6 +37,7 @@ rule list_recordings:
         seeds=archive.each("cache/recordings/{id}/seeds.parquet", if_built="motifs"),
         repeats=archive.each("cache/recordings/{id}/repeats.parquet", if_built="motifs"),
         voices=archive.each("cache/recordings/{id}/voice.parquet", if_built="singers similarity"),
+        fine_notes=archive.each("recordings/{id}/fine_notes.parquet", if_built="styles"),
         scores=archive.each("cache/recordings/{id}/metrics.parquet", having="ref.", if_built="metrics"),
         clips=clips(if_built="report"),
     output:

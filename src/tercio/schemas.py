@@ -14,6 +14,14 @@ _COLUMNS = {
     "segments": _SPAN,
     "activity": {**_SPAN, "kind": _TEXT},
     "notes": dict.fromkeys(("onset_s", "duration_s", "midi", "loudness_db", "tuning_cents"), _NUMBER),
+    "fine_notes": {
+        **dict.fromkeys(("onset_s", "duration_s", "midi"), _NUMBER),
+        "note": _COUNT,
+        "ornament": _TEXT,
+        "is_small": _FLAG,
+        "is_corrected": _FLAG,
+    },
+    "ornament_spans": {**_SPAN, "ornament": _TEXT},
     "chroma": {"time_s": _NUMBER, "chroma": pa.list_(pa.float32(), 24)},
     # tables/
     "recordings": {
@@ -161,6 +169,12 @@ _COLUMNS = {
         **dict.fromkeys(("item", "recording"), _TEXT),
         **dict.fromkeys(("degree_cents", "share", "spread_cents"), _NUMBER),
         **dict.fromkeys(("rising_cents", "falling_cents", "rising_share", "cadence_share"), _NUMBER),
+        **_SPAN,
+    },
+    "ornaments": {
+        **dict.fromkeys(("item", "recording", "ornament"), _TEXT),
+        "count": _COUNT,
+        "per_minute": _NUMBER,
         **_SPAN,
     },
     "traits": {

@@ -126,6 +126,7 @@ class SimilaritySettings(_Section):
 
 class StylesSettings(_Section):
     choose_tonic: bool
+    fine_notes: Literal["auto", "florid", "plain"]
 
 
 class MetricsSettings(_Section):

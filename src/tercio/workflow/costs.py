@@ -60,6 +60,7 @@ RECORDING_COSTS = {
     "motifs.seeds.find": Cost(Rate(0.06, 0.04), Rate(0, 2)),
     "motifs.links.grow_repeats": Cost(Rate(0.01, 0.09), Rate(0, 3)),
     "singers.descriptors.measure": Cost(Rate(0.006, 0.012, 0.06), Rate(0, 2)),
+    "ornaments.fine_notes.find": Cost(Rate(0.008, 0.04), Rate(0, 3)),
     "metrics.recording.score": Cost(Rate(0.005), Rate(0, 3)),
     "report.clips.encode_clip": Cost(Rate(0, 0, 0.19), Rate(0, 1)),
 }
