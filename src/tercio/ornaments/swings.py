@@ -25,7 +25,7 @@ def with_upper_swings(notes: Notes, f0_hz: np.ndarray, *, least_semitones: float
     floor = _highest_within(held, _PEAK_REACH)
     floor = np.where(held > 0, floor, _highest_within(held, _GAP_REACH))
     is_peak = (sung == _highest_within(sung, _PEAK_REACH)) & (np.diff(sung, prepend=0) > 0)
-    height, found = sung - floor, []
+    height, found = sung - floor, list[tuple[int, int, float]]()
     for peak in np.flatnonzero(is_peak & (height >= least_semitones) & (height <= _HIGHEST_SEMITONES)).tolist():
         trough = floor[peak] - np.nanmin(midi[max(peak - _RUN_UP, 0) : peak + 1])
         if height[peak] - _REBOUND * max(trough, 0) < least_semitones:
