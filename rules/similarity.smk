@@ -78,13 +78,14 @@ rule tabulate_similarity:
 
 
 rule tabulate_tunes:
-    """Each recording's tune, and the work that its neighbours suggest."""
+    """Each recording's tune, the tunes that are related, and the work that its neighbours suggest."""
     input:
         melodic="cache/melodic.parquet",
         roster=ROSTER,
     output:
         table="tables/tunes.parquet",
         by_item="tables/item_tunes.parquet",
+        related="tables/related_tunes.parquet",
     log:
         "logs/tabulate_tunes/all.log",
     conda:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tercio.copies import Copy
 from tercio.copies.originals import Descent, Place, find_originals
-from tercio.similarity.tunes import among_members, in_both_orders
+from tercio.similarity.pairs import among_members, in_both_orders
 from tercio.steps.items.roster import filled, item_names
 
 

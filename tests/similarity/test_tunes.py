@@ -219,11 +219,9 @@ def test_the_table_and_the_page_from_a_shortlist(tmp_path):
     run(corpus, results, "--only", "similarity", "report", "--set", *limits)
     tunes = table(results, "tunes")
     assert tunes.tune.fillna(0).tolist() == [1, 1, 1, 0, 0, 0]
+    assert (tunes.tune_probability > 0.9).tolist() == [True] * 3 + [False] * 3
     assert tunes.predicted_work.fillna("").tolist() == ["Polo"] * 3 + [""] * 3
     (shown,) = json.loads((results / "report" / "data" / "tunes.js").read_text().partition(",")[2][:-3])
-    assert (shown["work"], shown["performances"][0]["recording"]) == (
-        "Polo",
-        tunes.recording[tunes.distance_to_tune.idxmin()],
-    )
+    assert shown["performances"][0]["recording"] == tunes.recording[tunes.distance_to_tune.idxmin()]
     cents = np.array([each["cents"] for each in shown["performances"]])
     assert np.median(np.abs(cents[1:] - cents[0])) < 60

@@ -20,7 +20,8 @@ _KEY_DOUBT_CENTS = 30  # the profiles of shorter performances may be this far ou
 _ROUGH_STRIDE = 3  # keys are tried on every third point
 _EXCERPTS, _EXCERPT_POINTS = 4, 32  # of a rough contour: 24 s each
 _MOST_LAID_POINTS = 600
-_NOTES_SHARE = 0.35
+_PACE_STRETCH = 1.25  # one contour is also tried so much longer, with the other so much shorter
+_NOTES_SHARE = 0.25
 _NEVER = 20_000
 _PADDING = 2  # columns before the first item, for the steps that look back
 _VECTOR = 16  # rows are padded to a multiple of this, since a loop's remainder is not vectorised
@@ -40,27 +41,26 @@ class Costs(NamedTuple):
     mid_phrase: int  # more, for each end of a jump that is not between phrases, in each line
 
 
-CONTOUR_COSTS = Costs(free=20, wrong_pitch=200, octave=80, rhythm=0, stretch=30, left_out=120, jump=500, mid_phrase=700)
+CONTOUR_COSTS = Costs(free=20, wrong_pitch=200, octave=80, rhythm=0, stretch=45, left_out=120, jump=500, mid_phrase=700)
 NOTE_COSTS = Costs(free=30, wrong_pitch=200, octave=80, rhythm=75, stretch=35, left_out=150, jump=300, mid_phrase=200)
-_ROUGH_COSTS = CONTOUR_COSTS._replace(mid_phrase=0)
+_ROUGH_COSTS = CONTOUR_COSTS._replace(stretch=30, mid_phrase=0)
 
 
 def alignment_cents(first: Outline, second: Outline, *, key: int | None = None) -> float:
     """The mean cost of an item, over contour and notes and in both directions. Unrelated melodies get about 100.
 
-    ``key`` is how many cents above the first the second is sung, if that is known.
+    ``key`` is how many cents above the first the second is sung, if that is known. The pace is then taken as it is.
     """
-    if key is None:
-        key, is_short = (
-            key_cents(first, second),
-            max(len(first.contour.cents), len(second.contour.cents)) <= LONG_POINTS,
-        )
-        keys = [key, key - _KEY_DOUBT_CENTS, key + _KEY_DOUBT_CENTS] if is_short else [key]
-    else:
-        keys = [key]
+    is_searched = key is None and max(len(first.contour.cents), len(second.contour.cents)) <= LONG_POINTS
+    key = key_cents(first, second) if key is None else key
+    keys = [key, key - _KEY_DOUBT_CENTS, key + _KEY_DOUBT_CENTS] if is_searched else [key]
     by_key = {each: _both_ways(first.contour, second.contour, each, CONTOUR_COSTS) for each in keys}
     key = min(keys, key=by_key.__getitem__)
-    return (1 - _NOTES_SHARE) * by_key[key] + _NOTES_SHARE * _both_ways(first.notes, second.notes, key, NOTE_COSTS)
+    contour_cents = by_key[key]
+    for stretch in (_PACE_STRETCH, 1 / _PACE_STRETCH) if is_searched else ():
+        ours, theirs = _stretched(first.contour, stretch), _stretched(second.contour, 1 / stretch)
+        contour_cents = min(contour_cents, _both_ways(ours, theirs, key, CONTOUR_COSTS))
+    return (1 - _NOTES_SHARE) * contour_cents + _NOTES_SHARE * _both_ways(first.notes, second.notes, key, NOTE_COSTS)
 
 
 def key_cents(first: Outline, second: Outline) -> int:
@@ -137,6 +137,20 @@ def _likely_keys(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
 @kernel
 def _both_ways(first: Line, second: Line, key: int, costs: Costs) -> float:
     return (mean_cost(first, second, key, costs) + mean_cost(second, first, -key, costs)) / 2
+
+
+@kernel
+def _stretched(line: Line, factor: float) -> Line:
+    """A contour with ``factor`` times as many points. Each takes the nearest pitch, and no breath is lost."""
+    size = len(line.cents)
+    count = max(int(size * factor + 0.5), 1)
+    cents, breath = np.zeros(count, dtype=np.int16), np.zeros(count, dtype=np.int16)
+    for point in range(count):
+        cents[point] = line.cents[(2 * point + 1) * size // (2 * count)]
+    for old in range(size):
+        point = max(((old + 1) * count + size // 2) // size - 1, 0)
+        breath[point] = max(breath[point], line.breath[old])
+    return Line(cents, np.zeros(count, dtype=np.int16), breath)
 
 
 @kernel

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tercio.similarity.tunes import SAME_TUNE_DISTANCE, Pairs
+from tercio.similarity.pairs import Pairs
 
 _VOTERS = 20
 _FOLDS = 5
-_USUAL = np.array([np.log(30.0), SAME_TUNE_DISTANCE])  # log steepness and even distance, before any label is seen
+_USUAL = np.array([np.log(30.0), 0.9])  # log steepness and even distance, before any label is seen
 _SPREAD = np.array([0.5, 0.05])  # how far a collection is expected to be from those
 _MISCATALOGUED_SHARE = 0.02  # so that a few wrong labels do not make every probability timid
 _SUSPECT_PROBABILITY = 0.9

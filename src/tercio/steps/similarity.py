@@ -16,9 +16,10 @@ from tercio.schemas import SCHEMAS
 from tercio.settings.sections import SimilaritySettings
 from tercio.similarity import alignment_cents, descriptor_points, neighbour_joining, newick, thesis_deviations
 from tercio.similarity.alignment import LONG_POINTS, screening_cents
+from tercio.similarity.pairs import among_members, in_both_orders
 from tercio.similarity.shortlist import SEARCHED_WHOLE_UP_TO, nearly_nearest
 from tercio.similarity.tree import quoted
-from tercio.similarity.tunes import among_members, find_tunes, in_both_orders
+from tercio.similarity.tunes import weigh_tunes
 from tercio.singers import attributes
 from tercio.singers.grouping import nearest_voices
 from tercio.steps import Input, Inputs, Outcome, Output, Source
@@ -113,9 +114,9 @@ def tabulate(
     theirs = np.concatenate([np.zeros(0, dtype=int), *(each["others"] for each in stored)])
     aligned = np.concatenate([np.zeros((0, 3)), *(each["distances"] for each in stored)])
     costs = in_both_orders(len(names), ours, theirs, aligned[:, 0])
-    distances, tunes = find_tunes(costs)
+    distances, tunes, probability, _, chance = weigh_tunes(costs)
     arrays = {"ours": costs.ours, "theirs": costs.theirs, "cents": costs.value, "distance": distances.value}
-    save_arrays(melodic, arrays | {"tunes": tunes}, {"ids": ids})
+    save_arrays(melodic, arrays | {"tunes": tunes, "probability": probability}, {"ids": ids, "chance": chance})
     has_all_pairs = len(names) <= settings.all_pairs_up_to
 
     def measures() -> Iterator[_Measured]:

@@ -1,4 +1,4 @@
-"""tunes.parquet, and its twin for items."""
+"""tunes.parquet, its twin for items, and related_tunes.parquet."""
 
 from typing import Any
 
@@ -9,14 +9,19 @@ from tercio.corrections.tunes import corrected_tunes
 from tercio.results.arrays import load_row
 from tercio.results.files import digest
 from tercio.results.tables import from_rows, write_table
-from tercio.similarity.tunes import ALONE, Pairs, distance_to_tune
+from tercio.similarity.chance import Chance
+from tercio.similarity.pairs import Pairs
+from tercio.similarity.related import related_tunes
+from tercio.similarity.tunes import ALONE, distance_to_tune
 from tercio.similarity.works import Suggestion, suggest_works
 from tercio.steps import Input, Outcome, Output, Source
 from tercio.steps.items.roster import LENT_PROBABILITY, Item, Takes, load_items, original_id
 from tercio.steps.items.stretches import nearest
 
 
-def tabulate(recordings: list[Source], roster: Input, melodic: Input, table: Output, by_item: Output) -> Outcome:
+def tabulate(
+    recordings: list[Source], roster: Input, melodic: Input, table: Output, by_item: Output, related: Output
+) -> Outcome:
     """A row for every recording, also for one with no melody. The tunes were found without the works."""
     (arrays, facts), items = load_row(melodic), load_items(recordings, roster)
     distances = Pairs(len(facts["ids"]), arrays["ours"], arrays["theirs"], arrays["distance"])
@@ -24,14 +29,16 @@ def tabulate(recordings: list[Source], roster: Input, melodic: Input, table: Out
     tunes, moved = _as_told(arrays["tunes"], facts["ids"], items, takes)
     works = [takes.cell(takes.members[id_][0], "work") for id_ in facts["ids"]]
     suggested = dict(zip(facts["ids"], suggest_works(distances, works)))
+    is_told = np.array([id_ in moved for id_ in facts["ids"]], dtype=bool) | (arrays["tunes"] == ALONE)
+    sureness, to_tune = np.where(is_told, 1.0, arrays["probability"]), distance_to_tune(distances, tunes)
     members = {
-        id_: (int(tune) + 1, float(distance))
-        for id_, tune, distance in zip(facts["ids"], tunes, distance_to_tune(distances, tunes))
+        id_: (int(tune) + 1, float(distance), float(probability))
+        for id_, tune, distance, probability in zip(facts["ids"], tunes, to_tune, sureness)
         if tune != ALONE
     }
 
     def row(item: Item) -> tuple[Any, ...]:
-        tune, distance = members.get(original_id(item), (None, None))
+        tune, distance, tune_probability = members.get(original_id(item), (None, None, None))
         work, probability, is_suspect = suggested.get(original_id(item), Suggestion())
         if lent := takes.lent(item, "work"):
             work, probability, is_suspect = lent, LENT_PROBABILITY, False
@@ -39,13 +46,17 @@ def tabulate(recordings: list[Source], roster: Input, melodic: Input, table: Out
             work, probability, is_suspect = Suggestion()
         own = item.metadata.get("work")
         is_suspect = is_suspect and own != work and not item.is_users("work")
-        return tune, own, work, probability, is_suspect, distance, original_id(item) in moved
+        return tune, own, work, probability, is_suspect, distance, original_id(item) in moved, tune_probability
 
     rows = [(item.name, item.recording.name, *row(item)) for item in items]
     write_table(by_item, from_rows("item_tunes", rows), {"roster": digest(roster)})
     longest = {item.recording.id: own[2:] for item, own in zip(items, rows) if item.is_longest}
-    unread = {each.id: (None, each.metadata.get("work"), *Suggestion(), None, False) for each in recordings}
+    unread = {each.id: (None, each.metadata.get("work"), *Suggestion(), None, False, None) for each in recordings}
     write_table(table, from_rows("tunes", [(each.name, *longest.get(each.id, unread[each.id])) for each in recordings]))
+    names = [takes.members[id_][0].name for id_ in facts["ids"]]
+    kin = related_tunes(distances, tunes, arrays["probability"], Chance(*facts["chance"]))
+    kin_rows = [(tune + 1, other + 1 if other != ALONE else None, names[own], gap) for tune, other, own, gap in kin]
+    write_table(related, from_rows("related_tunes", kin_rows))
     if not members:
         return Outcome()
     remark = f"Tunes: {np.max(tunes) + 1}, with {len(members)} of the {len(takes.originals)} performances"

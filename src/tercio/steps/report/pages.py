@@ -15,6 +15,7 @@ from tercio.steps.report import collection
 from tercio.steps.report.clips import SPECTROGRAM
 from tercio.steps.report.findings import findings
 from tercio.steps.report.items import copy_names
+from tercio.steps.report.kinship import write_kinship
 from tercio.steps.report.motifs import motifs
 from tercio.steps.report.recordings import recording_pages
 from tercio.steps.report.review import review
@@ -65,6 +66,7 @@ def build(
     front |= {"findings": findings(collected, all_tunes, copies), "spectrogram": SPECTROGRAM}
     front["tunes"] = {tune["tune"]: [each["recording"] for each in tune["performances"]] for tune in all_tunes}
     front["versions"] = read_json(Path(RESULTS_MARKER)).get("versions", {})
+    write_kinship(collected, write_data)
     write_data("judgements", collected.rows("judgements"))
     for item, page_data in recording_pages(collected, neighbours, segments, activity):
         write_data(f"recordings/{item.id}", page_data)
