@@ -10,7 +10,17 @@ TABLES_BY_STAGE = {
     "queries": ["query_matches"],
     "singers": ["singers", "voices", "descriptors", "item_singers", "item_voices", "item_descriptors"],
     "similarity": ["similarity", "tunes", "descriptors", "item_similarity", "item_tunes", "item_descriptors"],
-    "styles": ["item_styles", "ornaments"],
+    "styles": [
+        "item_styles",
+        "ornaments",
+        "scales",
+        "paths",
+        "cadences",
+        "pooled_scales",
+        "pooled_paths",
+        "traits",
+        "trait_examples",
+    ],
     "metrics": ["metrics"],
 }
 TEMPLATE_TABLES = [f"{of}_{name}" for of in ("tune", "work") for name in ("templates", "alignments", "forms")]

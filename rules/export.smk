@@ -6,6 +6,7 @@ rule export:
         tables=covered_tables("export/{table}.csv", but=["motif_matches"]),
         matches=covered_tables("cache/exported_{table}.json", only=["motif_matches"]),
         listing="export/files.csv",
+        scales=covered_tables("export/{table}/files.csv", only=["scales"]),
 
 
 rule export_table:

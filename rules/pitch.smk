@@ -38,6 +38,7 @@ rule list_recordings:
         repeats=archive.each("cache/recordings/{id}/repeats.parquet", if_built="motifs"),
         voices=archive.each("cache/recordings/{id}/voice.parquet", if_built="singers similarity"),
         fine_notes=archive.each("recordings/{id}/fine_notes.parquet", if_built="styles"),
+        tunings=archive.each("cache/recordings/{id}/tunings.parquet", if_built="styles"),
         scores=archive.each("cache/recordings/{id}/metrics.parquet", having="ref.", if_built="metrics"),
         clips=clips(if_built="report"),
     output:

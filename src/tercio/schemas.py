@@ -177,6 +177,33 @@ _COLUMNS = {
         "per_minute": _NUMBER,
         **_SPAN,
     },
+    "paths": {
+        **dict.fromkeys(("item", "recording"), _TEXT),
+        "part": _COUNT,
+        **_SPAN,
+        **dict.fromkeys(("cents", "drift_cents"), _NUMBER),
+    },
+    "cadences": {
+        **dict.fromkeys(("item", "recording"), _TEXT),
+        **_SPAN,
+        **dict.fromkeys(("degree_cents", "cents", "step_cents"), _NUMBER),
+    },
+    "pooled_scales": {
+        **dict.fromkeys(("column", "group"), _TEXT),
+        "performances": _COUNT,
+        **dict.fromkeys(("degree_cents", "low_cents", "high_cents"), _NUMBER),
+        "name": _TEXT,
+        "sung_in": _COUNT,
+        **dict.fromkeys(("share", "share_low", "share_high", "spread_cents", "rising_cents", "falling_cents"), _NUMBER),
+        **dict.fromkeys(("rise_cents", "rise_low_cents", "rise_high_cents", "rising_share", "cadence_share"), _NUMBER),
+        **dict.fromkeys(("item", "recording"), _TEXT),
+        **_SPAN,
+    },
+    "pooled_paths": {
+        **dict.fromkeys(("column", "group"), _TEXT),
+        **dict.fromkeys(("performances", "part"), _COUNT),
+        **dict.fromkeys(("cents", "low_cents", "high_cents"), _NUMBER),
+    },
     "traits": {
         "trait": _COUNT,
         **dict.fromkeys(("column", "group", "kind", "name", "unit"), _TEXT),

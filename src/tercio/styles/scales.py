@@ -12,7 +12,9 @@ from tercio.styles.held import Held, held_pitches
 
 LOWEST_CENTS = -50  # degrees run from here for an octave, so that the tonic is never at both ends
 _BIN_CENTS = 4
-_BLUR_CENTS = 20.0  # two degrees are told apart from a little over twice this
+_BLUR_CENTS = 18.0  # two degrees are told apart from a little over twice this
+_FLORID_BLUR_CENTS = 12.0  # more, for a melody that is never steady
+_CENTRE_BLURS = 2.0  # how far the pitches around a peak pull on it
 _REACH_CENTS = 75.0  # a pitch that is further from every degree is on none
 _LEAST_SHARE = 0.01
 _LEAST_DIP = 0.1  # by which the density must fall between a degree and a weightier neighbour
@@ -65,9 +67,13 @@ def find_tuning(melody: Notes | np.ndarray) -> Tuning:
     held = held_pitches(melody)
     if not len(held.cents):
         return Tuning._make([*np.zeros((6, 0)), *np.zeros((2, 0), dtype=int)])
-    weight_s = held.duration_s * held.steadiness / np.average(held.steadiness, weights=held.duration_s)
+    steadiness = float(np.average(held.steadiness, weights=held.duration_s))
+    weight_s = held.duration_s * held.steadiness / steadiness
+    blur_cents = _BLUR_CENTS + _FLORID_BLUR_CENTS * (1 - steadiness)
     drift_cents = find_drift_cents(held.cents, weight_s)
-    degree_cents, degree = peaks_cents(held.cents - drift_cents, weight_s, least_share=_LEAST_SHARE)
+    degree_cents, degree = peaks_cents(
+        held.cents - drift_cents, weight_s, least_share=_LEAST_SHARE, blur_cents=blur_cents
+    )
     return _in_stays(held, drift_cents, degree_cents, degree)
 
 
@@ -104,7 +110,7 @@ def folded_cents(cents: ArrayLike) -> np.ndarray:
 
 
 def peaks_cents(
-    cents: np.ndarray, weights: np.ndarray, *, least_share: float, blur_cents: float = _BLUR_CENTS
+    cents: np.ndarray, weights: np.ndarray, *, least_share: float, blur_cents: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The pitch classes at which pitches gather, in rising order, and for each pitch the number of its own, or -1."""
     bins = OCTAVE_CENTS // _BIN_CENTS
@@ -118,7 +124,7 @@ def peaks_cents(
         is_on = np.abs(own_away) <= _REACH_CENTS
         shares = np.bincount(nearest, weights * is_on, len(peaks)) / weights.sum()
         if shares.min() >= least_share:
-            pull = weights * is_on * np.exp(-0.5 * (own_away / (2 * blur_cents)) ** 2)
+            pull = weights * is_on * np.exp(-0.5 * (own_away / (_CENTRE_BLURS * blur_cents)) ** 2)
             centres = peaks + np.bincount(nearest, pull * own_away) / np.bincount(nearest, pull)
             order = np.argsort(centres := centres.round(6) % OCTAVE_CENTS)
             return centres[order], np.where(is_on, np.argsort(order)[nearest], -1)

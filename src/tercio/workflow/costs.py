@@ -61,6 +61,7 @@ RECORDING_COSTS = {
     "motifs.links.grow_repeats": Cost(Rate(0.01, 0.09), Rate(0, 3)),
     "singers.descriptors.measure": Cost(Rate(0.006, 0.012, 0.06), Rate(0, 2)),
     "ornaments.fine_notes.find": Cost(Rate(0.008, 0.04), Rate(0, 3)),
+    "scales.items.measure": Cost(Rate(0.003, 0.006), Rate(0, 1)),
     "metrics.recording.score": Cost(Rate(0.005), Rate(0, 3)),
     "report.clips.encode_clip": Cost(Rate(0, 0, 0.19), Rate(0, 1)),
 }
@@ -80,6 +81,9 @@ _COLLECTION_COSTS = {  # any other has the default
     "similarity.compare": Cost(Rate(), Rate(), Rate(0.02)),
     "similarity.tabulate": Cost(Rate(0.003), Rate(0.08)),
     "templates.tabulate": Cost(Rate(0.015, 0.02), Rate(0.02, 0.005)),
+    "scales.items.tabulate": Cost(Rate(0.002), Rate(0.02, 0.002)),
+    "scales.pools.tabulate": Cost(Rate(0.003), Rate(0.02)),
+    "scales.telling.find": Cost(Rate(0.001), Rate(0.02, 0.003)),
     "metrics.collection.tabulate": Cost(Rate(0.005, 0.001), Rate(0.08, 0.002)),
     "export.layers.write": Cost(Rate(0.006, 0.01), Rate(0.02), _ITEMS_MB),
     "report.pages.build": Cost(Rate(0.005, 0.004), Rate(0.08, 0.005)),
