@@ -26,7 +26,7 @@ PATIENCE = {"timeout": 120_000}  # a first search or run may have kernels to com
 def launched(playwright, name):
     if name == "chromium":
         return playwright.chromium.launch(executable_path=CHROMIUM)
-    preferences = {"media.autoplay.default": 0, "media.cubeb.backend": "null"}
+    preferences = {"media.autoplay.default": 0}
     return playwright.firefox.launch(channel="moz-firefox", executable_path=FIREFOX, firefox_user_prefs=preferences)
 
 
@@ -65,7 +65,7 @@ def barriers(page):
 def point_on_timeline(page, time_s, layer=None):
     """Where on the screen a time is: on a layer's first row, or else near the top of the pitch."""
     canvas = page.locator("canvas")
-    canvas.scroll_into_view_if_needed()
+    canvas.evaluate("(canvas) => canvas.scrollIntoView()")
     box, (from_s, to_s) = canvas.bounding_box(), map(float, canvas.get_attribute("data-view").split())
     left_px, rows = 92, json.loads(canvas.get_attribute("data-rows"))
     across_px = left_px + (box["width"] - left_px) * (time_s - from_s) / (to_s - from_s)

@@ -1,7 +1,7 @@
 // Buttons that play a place, or hold it to be compared.
 
 import { signal } from "@preact/signals";
-import type { VNode } from "preact";
+import { toChildArray, type VNode } from "preact";
 
 import { compareAddress } from "../data/addresses";
 import { describe } from "../data/catalogue";
@@ -25,18 +25,28 @@ interface PlayProps extends WithChildren {
   style?: Record<string, string>;
 }
 
-export const Play = ({ place, label, class: own = "play", style, children }: PlayProps): VNode => (
-  <Button
-    once
-    class={isPlaying(place) ? `${own} sounding` : own}
-    style={style}
-    label={label ?? `Play ${describe(place)}`}
-    title={`${clock(place[1], 1)} to ${clock(place[2], 1)}`}
-    onPress={() => playOrStop(place)}
-  >
-    {children ?? `▶ ${clock(place[1], 1)}`}
-  </Button>
-);
+export function Play({
+  place,
+  label = `Play ${describe(place)}`,
+  class: own = "play",
+  style,
+  children,
+}: PlayProps): VNode {
+  const text = toChildArray(children ?? `▶ ${clock(place[1], 1)}`).join("");
+  const seen = text.replace(/[▶·]/g, "").trim(); // a button that is worked by voice is called by what it shows
+  return (
+    <Button
+      once
+      class={isPlaying(place) ? `${own} sounding` : own}
+      style={style}
+      label={label.includes(seen) ? label : `${seen}: ${label}`}
+      title={`${clock(place[1], 1)} to ${clock(place[2], 1)}`}
+      onPress={() => playOrStop(place)}
+    >
+      {text}
+    </Button>
+  );
+}
 
 export function PlayNotes({ title, notes, children }: WithChildren & { title: string; notes: Note[] }): VNode {
   const isOurs = playing.value?.owner === title;

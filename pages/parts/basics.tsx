@@ -64,17 +64,21 @@ interface ButtonProps extends WithChildren {
   disabled?: boolean;
 }
 
-export const Button = ({ onPress, once, label, pressed, children, ...rest }: ButtonProps): VNode => (
-  <button
-    type="button"
-    aria-label={label}
-    aria-pressed={pressed}
-    onClick={(event) => void ((once && event.detail > 1) || onPress())}
-    {...rest}
-  >
-    {children}
-  </button>
-);
+const DOUBLE_TAP_MS = 250; // not every pointer counts its clicks
+
+export function Button({ onPress, once, label, pressed, children, ...rest }: ButtonProps): VNode {
+  const last_ms = useRef(-Infinity);
+  function onClick({ detail, timeStamp }: MouseEvent): void {
+    const isRepeated = detail > 1 || timeStamp - last_ms.current < DOUBLE_TAP_MS;
+    last_ms.current = timeStamp;
+    if (!(once && isRepeated)) onPress();
+  }
+  return (
+    <button type="button" aria-label={label} aria-pressed={pressed} onClick={onClick} {...rest}>
+      {children}
+    </button>
+  );
+}
 
 export const EntryLink = ({ entry }: { entry: Entry }): VNode =>
   isReadable(entry) ? <a href={entryAddress(entry)}>{entry.name}</a> : <>{entry.name}</>;

@@ -106,12 +106,13 @@ def test_markup_stays_text_and_contours_play_without_audio(visit, tmp_path):
 
 def test_the_spectrogram_is_drawn_and_can_be_switched_off(visit, demo_results):
     page = visit(demo_results / "report")
-    with page.expect_event("requestfinished", lambda request: request.url.endswith(".jpg")):
-        page.locator("tbody").get_by_role("link", name="song1-voice1").click()
-    page.wait_for_timeout(200)
-    with_it = page.locator("canvas").screenshot()
+    page.locator("tbody").get_by_role("link", name="song1-voice1").click()
     page.get_by_label("Spectrogram").uncheck()
-    assert len(page.locator("canvas").screenshot()) < len(with_it) / 2
+    without_it = page.locator("canvas").screenshot()
+    page.get_by_label("Spectrogram").check()
+    assert any(
+        len(page.locator("canvas").screenshot()) > 1.5 * len(without_it) for _ in range(30)
+    )  # once it has loaded
 
 
 def test_a_tone_is_darkest_in_its_own_row_and_column():

@@ -99,7 +99,7 @@ export function MostAlike({ entry, neighbours }: { entry: Entry; neighbours: Nei
       <>
         {other.tune && <TuneLink tune={other.tune} />}{" "}
         {isServed && (!other.tune || other.tune !== entry.tune) && (
-          <Button once class="play" label={`Put it in the tune of ${name}`} onPress={() => putWith(entry, other)}>
+          <Button once class="play" label={`Same tune as ${name}`} onPress={() => putWith(entry, other)}>
             Same tune
           </Button>
         )}
