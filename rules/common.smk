@@ -13,6 +13,7 @@ TABLES_BY_STAGE = {
     "styles": [
         "item_styles",
         "ornaments",
+        "trait_motifs",
         "scales",
         "paths",
         "cadences",

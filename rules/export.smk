@@ -56,6 +56,8 @@ rule export_layers:
         pitch=archive.of_shard("recordings/{id}/pitch.parquet"),
         activity=archive.of_shard("recordings/{id}/activity.parquet"),
         notes=archive.of_shard("recordings/{id}/notes.parquet", if_covered="notes"),
+        fine_notes=archive.of_shard(FINE_NOTES, if_covered="styles"),
+        ornaments=archive.of_shard(ORNAMENT_SPANS, if_covered="styles"),
     output:
         written="cache/layers/{shard}.parquet",
     log:

@@ -13,6 +13,7 @@ rule score_recordings:
         pitch="recordings/{id}/pitch.parquet",
         segments="recordings/{id}/segments.parquet",
         notes=archive.if_covered("notes", "recordings/{id}/notes.parquet"),
+        fine_notes=archive.if_covered("styles", FINE_NOTES),
         phrases=archive.if_covered("phrases", "cache/recordings/{id}/phrases.parquet"),
         structure=archive.if_covered("phrases", "cache/recordings/{id}/structure.parquet"),
         chroma=archive.if_covered("chroma", "recordings/{id}/chroma.parquet", having="audio"),

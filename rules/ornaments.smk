@@ -43,3 +43,46 @@ rule count_ornaments:
         code=archive.code_of("ornaments.counts.tabulate"),
     shell:
         archive.step("ornaments.counts.tabulate")
+
+
+rule compare_ornaments:
+    """The ornaments that set a style or a singer apart."""
+    input:
+        counts="tables/ornaments.parquet",
+        roster=ROSTER,
+    output:
+        part="cache/traits/ornaments.json",
+    log:
+        "logs/compare_ornaments/all.log",
+    conda:
+        TERCIO_ENVIRONMENT
+    resources:
+        **archive.needs("ornaments.traits.find"),
+    params:
+        **archive.collection("style", "singer", "work"),
+        code=archive.code_of("ornaments.traits.find"),
+    shell:
+        archive.step("ornaments.traits.find")
+
+
+rule find_telling_motifs:
+    """The short phrases that set a style or a singer apart, and every place where they are sung."""
+    input:
+        index="cache/notes.parquet",
+        tunings=archive.each(TUNINGS),
+        styles="tables/item_styles.parquet",
+        roster=ROSTER,
+    output:
+        part="cache/traits/motifs.json",
+        occurrences="tables/trait_motifs.parquet",
+    log:
+        "logs/find_telling_motifs/all.log",
+    conda:
+        TERCIO_ENVIRONMENT
+    resources:
+        **archive.needs("ornaments.motifs.find"),
+    params:
+        **archive.collection("style", "singer", "work"),
+        code=archive.code_of("ornaments.motifs.find"),
+    shell:
+        archive.step("ornaments.motifs.find")

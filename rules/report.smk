@@ -30,6 +30,8 @@ rule build_report:
         segments=archive.each("recordings/{id}/segments.parquet"),
         activity=archive.each("recordings/{id}/activity.parquet"),
         notes=archive.each("recordings/{id}/notes.parquet", if_covered="notes"),
+        fine_notes=archive.each(FINE_NOTES, if_covered="styles"),
+        ornaments=archive.each(ORNAMENT_SPANS, if_covered="styles"),
         melodies=archive.each("cache/queries/{query}/melody.parquet", if_covered="queries"),
         clips=clips(),
     output:

@@ -1,5 +1,6 @@
 TUNINGS = "cache/recordings/{id}/tunings.parquet"
-TRAIT_PARTS = ["cache/traits/scales.json"]  # each from steps/scales/traits.py's write_traits
+# Each is written by write_traits, of steps/scales/traits.py.
+TRAIT_PARTS = [f"cache/traits/{kinds}.json" for kinds in ("scales", "ornaments", "motifs")]
 
 
 rule find_tunings:

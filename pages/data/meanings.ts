@@ -29,7 +29,7 @@ export const TASKS: Partial<Record<string, [title: string, about: string]>> = {
   final: ["Finals", "The note on which the lines come to rest, against the tonic in the metadata."],
   melody: ["Pitch", "The pitch track against the reference, every 10 ms."],
   vocal: ["Sung or not", "Where somebody sings, against the reference."],
-  notes: ["Notes", "The transcription against the reference notes."],
+  notes: ["Notes", "The transcription, and the fine notes with their ornaments, against the reference notes."],
   cross_validation: [
     "Cross-validation",
     "The 2018 method, with its constants fitted on other recordings' marked phrases.",

@@ -114,6 +114,8 @@ export interface Contour {
 
 export interface RecordingData extends Contour {
   notes: Note[];
+  /** Empty where they are just the notes. */
+  fine_notes?: Note[];
   reference_notes: Note[];
   layers: Partial<Record<string, Span[]>>;
   items?: Track[];

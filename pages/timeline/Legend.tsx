@@ -1,7 +1,7 @@
-import type { VNode } from "preact";
+import type { ComponentChild, VNode } from "preact";
 
 import { isServed } from "../data/server";
-import { LAYERS, type Layout } from "./layout";
+import { LAYERS, type Layout, ORNAMENT_FILLS } from "./layout";
 
 const KEYS = [
   ["Click", "Selects and plays a note or a span. On nothing, plays from there."],
@@ -17,10 +17,24 @@ const KEYS_WITH_A_SERVER = [
   ["↑ ↓", "Move a selected note by a semitone."],
 ];
 
+const about = (layer: string): VNode => (
+  <>
+    {LAYERS[layer][1]}
+    {layer === "ornaments" &&
+      Object.entries(ORNAMENT_FILLS).map(([name, fill]) => (
+        <>
+          {" "}
+          <span style={{ borderLeft: `0.8em solid ${fill}`, paddingLeft: "0.3em", whiteSpace: "nowrap" }}>{name}</span>
+        </>
+      ))}
+  </>
+);
+
 export function Legend({ layout, hasReference }: { layout: Layout; hasReference: boolean }): VNode {
   const plot = `Pitch in blue, notes in orange${hasReference ? ", reference notes outlined" : ""}. Your own notes are pink, and your spans have ✎.`;
-  const rows = [["plot", plot], ...layout.titles.map(({ layer }) => LAYERS[layer])];
-  const list = (entries: string[][]): VNode => (
+  const fine = layout.fineNotes.length ? " Zoom in for the fine notes, which are thin lines." : "";
+  const rows = [["plot", plot + fine], ...layout.titles.map(({ layer }) => [LAYERS[layer][0], about(layer)])];
+  const list = (entries: ComponentChild[][]): VNode => (
     <dl class="glossary">
       {entries.map(([term, text]) => (
         <>

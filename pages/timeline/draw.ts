@@ -31,6 +31,8 @@ const MOST_PITCH_NAMES = 16;
 const MOST_CONTOUR_POINTS = 6000;
 const TICK_PX = 18;
 const HANDLE_PX = 3;
+const FINE_NOTE_PX = 2;
+const FINE_FROM_PX_PER_S = 30;
 
 type Pen = CanvasRenderingContext2D;
 type Theme = (name: string) => string;
@@ -102,6 +104,16 @@ function drawContour(pen: Pen, { x, y, data: { cents, step_s } }: Scene, theme: 
   pen.stroke();
 }
 
+/** From afar they would only blur the contour. */
+function drawFineNotes(pen: Pen, scene: Scene, theme: Theme): void {
+  if (scene.x(1) - scene.x(0) < FINE_FROM_PX_PER_S) return;
+  pen.fillStyle = theme("ink");
+  for (const note of scene.layout.fineNotes.filter((each) => isInView(each, scene))) {
+    const [left, top, width, height] = rectangleOf(note, scene);
+    pen.fillRect(left, top + (height - FINE_NOTE_PX) / 2, width, FINE_NOTE_PX);
+  }
+}
+
 function drawMelody(pen: Pen, scene: Scene, theme: Theme): void {
   const notes = scene.layout.notes.filter((note) => isInView(note, scene));
   for (const note of notes) {
@@ -114,6 +126,7 @@ function drawMelody(pen: Pen, scene: Scene, theme: Theme): void {
     if (isInView(note, scene)) pen.strokeRect(...rectangleOf(note, scene));
   }
   drawContour(pen, scene, theme);
+  drawFineNotes(pen, scene, theme);
   Object.assign(pen, { fillStyle: theme("ink"), strokeStyle: theme("halo"), lineWidth: 3 });
   for (const note of notes) {
     const [[left, top, width], name] = [rectangleOf(note, scene), noteName(note.midi ?? 0)];

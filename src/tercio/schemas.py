@@ -212,6 +212,11 @@ _COLUMNS = {
         **dict.fromkeys(("works", "other_works"), _COUNT),
         **dict.fromkeys(("p", "q"), _NUMBER),
     },
+    "trait_motifs": {
+        **dict.fromkeys(("column", "group", "name", "item", "recording"), _TEXT),
+        **_SPAN,
+        "is_own": _FLAG,
+    },
     "trait_examples": {"trait": _COUNT, "item": _TEXT, "recording": _TEXT, **_SPAN},
     "related_tunes": {"tune": _COUNT, "related_tune": _COUNT, "related_item": _TEXT, "distance": _NUMBER},
     "metrics": {

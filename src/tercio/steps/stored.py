@@ -19,6 +19,12 @@ def load_notes(path: Path) -> Notes:
     return Notes(*read_columns(path, *Notes._fields))
 
 
+def load_if_finer(fine_notes: Path | None, notes: Notes | None) -> Notes | None:
+    """A recording's fine notes, unless it has none or they are just its notes, as those of a score are."""
+    fine = None if fine_notes is None else load_notes(fine_notes)
+    return None if fine is None or notes is None or np.array_equal(fine, notes) else fine
+
+
 def load_loudness_db(notes: Path) -> np.ndarray:
     """Of each note; NaN without audio."""
     return read_columns(notes, "loudness_db")[0]

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from tercio.formats import writers
 from tercio.formats.listed import Listed
-from tercio.melody import Span
+from tercio.melody import Notes, Span
 from tercio.results.belongings import EXPORTED_LAYERS, ids_in
 from tercio.results.files import write_bytes
 from tercio.results.folder import in_shard
@@ -22,7 +22,7 @@ from tercio.steps.export.tables import write_batches, write_csv
 from tercio.steps.items.stretches import UNCUT
 from tercio.steps.motifs.judgements import JudgedLabels
 from tercio.steps.shards import remove_other_shards
-from tercio.steps.stored import load_spans
+from tercio.steps.stored import load_if_finer, load_spans
 
 _FOLDER = Path("export", "recordings")
 _LONGEST_NAME_BYTES = 225  # leaves room for the longest ending within the usual limit of 255
@@ -37,6 +37,8 @@ def write(
     pitch: Inputs,
     activity: Inputs,
     notes: Inputs,
+    fine_notes: Inputs,
+    ornaments: Inputs,
     to_corpus: str,
     part: str,
     written: Output,
@@ -51,11 +53,17 @@ def write(
         further = {"items": [Span(row["start_s"], row["end_s"], _title(row)) for row in tracks]} if tracks else {}
         if "audio" in recording.files:
             further["activity"] = load_spans(activity[recording.id], "kind")
-        documents = _documents(collected, judged, recording, further, _media(recording, Path(stem).parent, to_corpus))
+        if recording.id in ornaments and (named := load_spans(ornaments[recording.id], "ornament")):
+            further["ornaments"] = named
+        sung, media = collected.notes(recording), _media(recording, Path(stem).parent, to_corpus)
+        fine = load_if_finer(fine_notes.get(recording.id), sung)
+        documents = _documents(collected, judged, recording, further, sung, fine, media)
         own = [write_bytes(Path(stem + ending), data) for ending, data in documents]
         own.append(write_csv(Path(f"{stem}.f0.csv"), pitch[recording.id], _PITCH_COLUMNS))
         if recording.id in notes:
             own.append(write_csv(Path(f"{stem}.notes.csv"), notes[recording.id]))
+        if fine is not None:
+            own.append(write_csv(Path(f"{stem}.fine_notes.csv"), fine_notes[recording.id]))
         if phrases := collected.layer("phrases", recording):
             own.append(_phrase_list(stem, phrases))
         if tracks:
@@ -120,22 +128,21 @@ def _documents(
     judged: JudgedLabels,
     recording: Source,
     further: dict[str, list[Span]],
+    notes: Notes | None,
+    fine: Notes | None,
     media: tuple[str, str] | None,
 ) -> Iterator[tuple[str, bytes]]:
-    layers, levels, notes = (
-        collected.layers(recording),
-        collected.levels(recording) | further,
-        collected.notes(recording),
-    )
+    layers, levels = collected.layers(recording), collected.levels(recording) | further
     if "motifs" in layers:
         layers["motifs"] = judged.of_kept(recording.name, layers["motifs"])
     facts = read_facts(collected.pitch[recording.id])
     duration_s, rate = facts["duration_s"], {"rate_hz": facts["rate_hz"]} if facts.get("rate_hz") else {}
-    tiers = layers | ({} if notes is None else {"notes": writers.note_spans(notes)}) | levels
+    melodies = {name: each for name, each in (("notes", notes), ("fine_notes", fine)) if each is not None}
+    tiers = layers | {name: writers.note_spans(each) for name, each in melodies.items()} | levels
     for name, spans in tiers.items():
         yield (
             f".{name}.svl",
-            writers.sonic_visualiser(name, spans, notes.midi.tolist() if notes and name == "notes" else None, **rate),
+            writers.sonic_visualiser(name, spans, melodies[name].midi.tolist() if name in melodies else None, **rate),
         )
         yield f".{name}.audacity.txt", writers.audacity(spans)
     if tiers:
@@ -144,3 +151,5 @@ def _documents(
         yield ".jams", writers.jams(recording.name, layers | levels, notes, duration_s)
     if notes is not None:
         yield ".mid", writers.midi_file(notes)
+    if fine is not None:
+        yield ".fine_notes.mid", writers.midi_file(fine)

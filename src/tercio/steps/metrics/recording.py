@@ -36,6 +36,7 @@ def score(
     segments: Input,
     cutting: Input,
     notes: Input | None,
+    fine_notes: Input | None,
     phrases: Input | None,
     structure: Input | None,
     chroma: Input | None,
@@ -52,7 +53,9 @@ def score(
     stretches = load_stretches(cutting)
     scored = [_melody(recording, pitch, segments, pitch_settings), _items(recording, stretches, items_settings)]
     if notes:
-        scored.append(_notes(recording, notes))
+        scored.append(_notes(recording, notes, "given" if "notes" in recording.files else "transcription"))
+    if fine_notes and "notes" not in recording.files:
+        scored.append(_notes(recording, fine_notes, "fine_notes"))
     if notes and phrases and structure:
         scored.append(_phrases(recording, stretches, notes, phrases, structure, phrases_settings, settings))
     if chroma and patterns:
@@ -89,11 +92,11 @@ def _items(recording: Source, stretches: list[Stretch], settings: ItemsSettings)
         yield "items", method, item_scores(marked, [Span(each.start_s, each.end_s) for each in stretches])
 
 
-def _notes(recording: Source, notes: Path) -> Scored:
+def _notes(recording: Source, notes: Path, method: str) -> Scored:
     if (marked := load_reference(recording, "notes")) is not None:
         for tolerance_s in (0.05, 0.15):
             values = note_scores(marked, load_notes(notes), onset_tolerance_s=tolerance_s)
-            yield "notes", "given" if "notes" in recording.files else "transcription", values
+            yield "notes", method, values
 
 
 def _phrases(

@@ -31,6 +31,8 @@ def build(
     segments: Inputs,
     activity: Inputs,
     notes: Inputs,
+    fine_notes: Inputs,
+    ornaments: Inputs,
     melodies: Inputs,
     clips: Inputs,
     settings: SimilaritySettings,
@@ -68,7 +70,7 @@ def build(
     front["versions"] = read_json(Path(RESULTS_MARKER)).get("versions", {})
     write_kinship(collected, write_data)
     write_data("judgements", collected.rows("judgements"))
-    for item, page_data in recording_pages(collected, neighbours, segments, activity):
+    for item, page_data in recording_pages(collected, neighbours, segments, activity, fine_notes, ornaments):
         write_data(f"recordings/{item.id}", page_data)
     stamp.update(data_script("collection", front))
     front["stamp"] = stamp.hexdigest()[:16]

@@ -10,19 +10,26 @@ from tercio.steps import Inputs, Source
 from tercio.steps.collected import Collected
 from tercio.steps.references import load_reference
 from tercio.steps.report.items import copies_by_original, track_list
-from tercio.steps.stored import load_f0_hz, load_spans
+from tercio.steps.stored import load_f0_hz, load_if_finer, load_spans
 
 _FRAMES_PER_POINT = 2
 
 
 def recording_pages(
-    collected: Collected, neighbours: dict[str, list[tuple[str, float]]], segments: Inputs, activity: Inputs
+    collected: Collected,
+    neighbours: dict[str, list[tuple[str, float]]],
+    segments: Inputs,
+    activity: Inputs,
+    fine_notes: Inputs,
+    ornaments: Inputs,
 ) -> Iterator[tuple[Source, dict[str, Any]]]:
     copies = copies_by_original(collected)
     for item in collected.heard:
         item = item._replace(duration_s=read_facts(collected.pitch[item.id])["duration_s"])
         layers = {"sung": load_spans(segments[item.id])} | collected.layers(item) | collected.levels(item)
         layers["activity"] = [span for span in load_spans(activity[item.id], "kind") if span.label != "other"]
+        layers["ornaments"] = load_spans(ornaments[item.id], "ornament") if item.id in ornaments else []
+        notes = collected.notes(item)
         for kind in ("vocal", "phrases", "motifs", "items"):
             layers[f"reference_{kind}"] = load_reference(item, kind) or []
         scores = [row for row in collected.rows_of("metrics", item) if row["task"] != "queries"]
@@ -31,7 +38,8 @@ def recording_pages(
             {
                 "step_s": _FRAMES_PER_POINT * FRAME_S,
                 "cents": cents(load_f0_hz(collected.pitch[item.id])[::_FRAMES_PER_POINT]),
-                "notes": note_rows(collected.notes(item)),
+                "notes": note_rows(notes),
+                "fine_notes": note_rows(load_if_finer(fine_notes.get(item.id), notes)),
                 "reference_notes": note_rows(load_reference(item, "notes")),
                 "layers": {name: span_rows(spans) for name, spans in layers.items() if spans},
                 **track_list(collected, item, copies, neighbours),
