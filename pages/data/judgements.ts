@@ -50,6 +50,10 @@ export function verdictOn(motif: number, place?: Place): string | null {
   return verdicts.length === 1 ? verdicts[0] : null;
 }
 
+/** An occurrence, by itself or with its family. */
+export const isRejected = (motif: number, place: Place): boolean =>
+  [verdictOn(motif), verdictOn(motif, place)].includes("rejected");
+
 export function motifTitle(motif: number): string {
   const names = distinct(saidOfMotif(motif).map((row) => row.name));
   return names.length ? `Motif ${motif}: ${names.join(" + ")}` : `Motif ${motif}`;

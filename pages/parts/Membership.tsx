@@ -7,7 +7,11 @@ import { correct, correction, saidOf } from "../data/corrections";
 import { addressOf } from "../router";
 import { Button, Soft } from "./basics";
 
-export const TuneLink = ({ tune }: { tune: number }): VNode => <a href={addressOf(["tunes", tune])}>Tune {tune}</a>;
+export const TuneLink = ({ tune }: { tune: number }): VNode => (
+  <a class="unbroken" href={addressOf(["tunes", tune])}>
+    Tune {tune}
+  </a>
+);
 
 /** Tunes are renumbered by every run, so a tune is named by a performance of it. */
 export const putWith = (entry: Entry, other: Entry): Promise<boolean> =>

@@ -185,7 +185,9 @@ function Mapped({ whole }: { whole: Whole }): VNode {
     <div class="halves">
       <section>
         <h2>Tree of tunes</h2>
-        <Remark>Neighbour joining on melodic distance, coloured by work.</Remark>
+        <Remark>
+          Neighbour joining on melodic distance. Performances of one work have one colour, though colours repeat.
+        </Remark>
         <Tree {...whole} {...tree} />
       </section>
       <section>

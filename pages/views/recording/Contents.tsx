@@ -6,7 +6,7 @@ import type { VNode } from "preact";
 import { inkOn, labelColours } from "../../colours";
 import { compareAddress } from "../../data/addresses";
 import { catalogue, type Entry, placeOf } from "../../data/catalogue";
-import { motifTitle, verdictOn } from "../../data/judgements";
+import { motifTitle } from "../../data/judgements";
 import { isServed } from "../../data/server";
 import type { Neighbour, Span } from "../../data/types";
 import { between, Button, Credited, Remark, Tools } from "../../parts/basics";
@@ -64,9 +64,7 @@ export function Form({ recording, phrases, stanzas, labels }: FormProps): VNode 
 }
 
 export function MotifsIn({ recording, spans }: { recording: string; spans: Span[] }): VNode | null {
-  const isKept = ([start_s, end_s, motif]: Span): boolean =>
-    ![verdictOn(Number(motif)), verdictOn(Number(motif), [recording, start_s, end_s])].includes("rejected");
-  const rows = [...group(spans.filter(isKept), (span) => Number(span[2]))].sort((a, b) => a[0] - b[0]);
+  const rows = [...group(spans, (span) => Number(span[2]))].sort((a, b) => a[0] - b[0]);
   const columns: Column<[number, Span[]]>[] = [
     {
       title: "motif",

@@ -3,8 +3,9 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 
-import { catalogue, type Entry, isReadable } from "../../data/catalogue";
+import { catalogue, credit, type Entry, isReadable } from "../../data/catalogue";
 import { corrections, correctionsIn } from "../../data/corrections";
+import { isRejected, judgements } from "../../data/judgements";
 import { useAwaited, useData } from "../../data/load";
 import { withCorrections } from "../../data/pending";
 import { ask, fieldsOf, isServed } from "../../data/server";
@@ -36,7 +37,15 @@ function asDrawn(recording: Entry, data: RecordingData, cuts: Cut[]): RecordingD
     const [, start_s, end_s] = aroundCut(recording, time_s);
     return [start_s, end_s, is_cut ? "cut" : "not cut"];
   });
-  const layers = { ...corrected.layers, items: isServed || numbered.length > 1 ? numbered : [], doubtful_cuts: doubts };
+  const motifs = (data.layers.motifs ?? []).filter(
+    ([start_s, end_s, motif]) => !isRejected(Number(motif), [recording.name, start_s, end_s]),
+  );
+  const layers = {
+    ...corrected.layers,
+    items: isServed || numbered.length > 1 ? numbered : [],
+    doubtful_cuts: doubts,
+    motifs,
+  };
   return { ...corrected, layers };
 }
 
@@ -53,7 +62,7 @@ function Loaded({ recording, stored }: { recording: Entry; stored: RecordingData
   const { name, file } = recording;
   const [tracks, isTape, times] = [stored.items ?? [], recording.items.length > 0, selectedTimes(recording)];
   const cuts = (stored.doubtful_cuts ?? []).filter((cut) => !isSettled(name, cut.time_s));
-  const data = useMemo(() => asDrawn(recording, stored, cuts), [stored, corrections.value]);
+  const data = useMemo(() => asDrawn(recording, stored, cuts), [stored, corrections.value, judgements.value]);
 
   const holder = times ? catalogue().at([name, ...times]) : recording;
   const item = isTape && !holder.number ? undefined : holder;
@@ -67,7 +76,10 @@ function Loaded({ recording, stored }: { recording: Entry; stored: RecordingData
   return (
     <>
       <Remark>
-        {dotted(clock(file.duration_s ?? 0), ...(isTape ? [counted(tracks.length, "item"), ...tapeCells] : []))}
+        {dotted(
+          clock(file.duration_s ?? 0),
+          ...(isTape ? [counted(tracks.length, "item"), ...tapeCells] : [credit(recording)]),
+        )}
       </Remark>
       {file.status !== "ok" && <p class="card problem">{file.error ?? "No singing was found in this recording."}</p>}
       {file.left_out && (

@@ -88,7 +88,7 @@ export function VibratoPlot({ points }: { points: Vibrato[] }): VNode {
           label="Singer to mark"
           value={chosen}
           options={[
-            ["", "Mark the most recorded singers"],
+            ["", "The most recorded"],
             ...[...singers]
               .sort((a, b) => byText(a[0], b[0]))
               .map(([singer, count]): [string, string] => [singer, `${singer} (${count})`]),

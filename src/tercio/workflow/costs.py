@@ -92,7 +92,7 @@ _COLLECTION_COSTS = {  # any other has the default
 BASE_MB = 2000  # Snakemake, the libraries and the kernels, and what a worker's earlier steps have left
 _START_S = 0.3  # of a job
 _START_OF_RUN_S = 10
-_DISK_MB = Rate(0.1, 0.4, 0.7)
+_DISK_MB = Rate(0.22, 0.6, 1.15)
 
 _TIME_FACTOR = 4  # a cluster's node, with its shared disk, may be this much slower
 _SPARE_MINUTES = 5  # enough to compile kernels on a new kind of node
