@@ -17,15 +17,16 @@ from tercio.formats.notes import read_notes
 from tercio.formats.pitch import read_pitch
 from tercio.melody import hz_to_midi, render
 from tercio.notes import transcribe
-from tercio.pitch.final import WEIGHTS, final_cues
+from tercio.pitch.final import WEIGHTS, final_cues, final_support, within_octave
 from tercio.similarity import key_cents, outline
 
 FITTED_WITHIN, RIGHT_WITHIN = 0.35, 0.5  # semitones
 WEIGHT_DECAY = 0.005
 
 
-def within_octave(semitones: np.ndarray) -> np.ndarray:
-    return np.abs((semitones + 6) % 12 - 6)
+def chosen(cues: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The number of each recording's best candidate."""
+    return final_support(dict(zip(WEIGHTS, np.moveaxis(cues, -1, 0))), dict(zip(WEIGHTS, weights))).argmax(axis=-1)
 
 
 def candidates(tracks: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
@@ -46,7 +47,7 @@ class Known(NamedTuple):
         return -np.log((softmax(self.cues @ weights, axis=1) * is_right).sum(axis=1)).mean()
 
     def score(self, weights: np.ndarray) -> str:
-        off = self.midi[np.arange(len(self.midi)), (self.cues @ weights).argmax(axis=1)] - self.finals
+        off = self.midi[np.arange(len(self.midi)), chosen(self.cues, weights)] - self.finals
         return " / ".join(f"{np.mean(gap <= RIGHT_WITHIN):.2f}" for gap in (within_octave(off), np.abs(off)))
 
 
@@ -61,7 +62,7 @@ class Paired(NamedTuple):
         return -np.log(np.einsum("pa,pab,pb->p", first, self.apart <= FITTED_WITHIN, second)).mean()
 
     def score(self, weights: np.ndarray) -> str:
-        apart = self.apart[np.arange(len(self.apart)), *(self.cues @ weights).argmax(axis=2)]
+        apart = self.apart[np.arange(len(self.apart)), *chosen(self.cues, weights)]
         return f"{np.mean(apart <= RIGHT_WITHIN):.2f}"
 
 

@@ -3,7 +3,7 @@ import pytest
 from helpers import join, melody
 
 from tercio.melody import SAMPLE_RATE_HZ, hz_to_midi, render
-from tercio.pitch.final import estimate_final_hz
+from tercio.pitch.final import estimate_final_hz, likely_finals
 from tercio.pitch.tonic import has_drone
 
 
@@ -31,3 +31,12 @@ def test_a_plain_low_tonic_wins_over_a_close_on_its_upper_fifth():
     line *= 2 ** (is_ornamented * np.sin(np.arange(len(line)) / 3) / 12)
     f0_hz = np.concatenate([line, np.zeros(100)] * 4 + [render(melody([62], 1.0))])
     assert hz_to_midi(estimate_final_hz(f0_hz)) == pytest.approx(55, abs=0.15)
+
+
+def test_the_final_is_never_a_fifth_below_a_close_that_nobody_sings_under():
+    """As in a soleá: the close is ornamented, and a note an octave above that fifth is held plainly."""
+    line = render(melody([60, 65, 67, 65, 61, 60], [1.2, 1.0, 0.3, 0.6, 0.4, 2.0]))
+    line *= 2 ** ((np.rint(hz_to_midi(line)) != 65) * 0.8 * np.sin(np.arange(len(line)) / 3) / 12)
+    finals = likely_finals(np.concatenate([line, np.zeros(30)] * 4))
+    assert hz_to_midi(finals[0][0]) == pytest.approx(60, abs=0.6)
+    assert min(hz_to_midi(hz) for hz, _ in finals) > 59

@@ -9,7 +9,7 @@ from tercio.formats.items import read_items
 from tercio.formats.listed import Listed
 from tercio.formats.text import warn
 from tercio.melody import Span, frames
-from tercio.pitch.final import estimate_final_hz
+from tercio.pitch.final import likely_finals
 from tercio.results.arrays import save_arrays
 from tercio.results.tables import Facts, read_facts
 from tercio.settings.sections import ItemsSettings, PitchSettings
@@ -42,14 +42,11 @@ def cut(
     stretches, cuts = recut(stretches, recording, facts["duration_s"]), unsettled(cuts, recording)
     if stretches:
         drones_hz = _drones_hz(recording, stretches, sung, facts, pitch_settings)
-        stretches = [
-            each._replace(sung_s=_sung_s(each, sung), final_hz=estimate_final_hz(f0_hz[each.frames]), drone_hz=hz)
-            for each, hz in zip(stretches, drones_hz)
-        ]
+        stretches = [each._replace(sung_s=_sung_s(each, sung), drone_hz=hz) for each, hz in zip(stretches, drones_hz)]
     else:
-        measured = facts["sung_s"], facts["final_hz"], facts.get("tonic_hz")
-        stretches = [Stretch("1", 0.0, facts["duration_s"], UNCUT, None, {}, *measured)]
-    stretches = with_users_tonics(stretches, recording)
+        whole = Stretch("1", 0.0, facts["duration_s"], UNCUT, None, {}, facts["sung_s"], drone_hz=facts.get("tonic_hz"))
+        stretches = [whole]
+    stretches = with_users_tonics([_with_finals(each, f0_hz) for each in stretches], recording)
 
     is_performed = bool(recording.files.keys() & {"audio", "f0"})  # notes alone are no take
     landmarks = fingerprint(f0_hz if is_performed else np.zeros(0))
@@ -100,6 +97,11 @@ def _sung_s(stretch: Stretch, sung: list[Span]) -> float:
     return round(
         sum(max(min(end_s, stretch.end_s) - max(start_s, stretch.start_s), 0) for start_s, end_s, _ in sung), 2
     )
+
+
+def _with_finals(stretch: Stretch, f0_hz: np.ndarray) -> Stretch:
+    finals = likely_finals(f0_hz[stretch.frames])
+    return stretch._replace(final_hz=finals[0][0], other_finals=finals[1:]) if finals else stretch
 
 
 def _drones_hz(

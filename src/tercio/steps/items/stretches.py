@@ -1,5 +1,6 @@
 """Where the items of one recording lie. The steps for a recording go through them one at a time."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +12,8 @@ from tercio.results.arrays import Rows
 
 UNCUT = "file"  # the source of an item that is its whole recording
 BY_USER = "user"  # the source of what a correction has made
+BY_FINAL = "final"  # the source of a tonic that only the melody speaks for
+BY_STYLE = "style"  # and of one that the style has put in its place
 
 
 class Stretch(NamedTuple):
@@ -26,6 +29,7 @@ class Stretch(NamedTuple):
     final_hz: float | None = None
     drone_hz: float | None = None
     has_users_tonic: bool = False  # in its cells
+    other_finals: Sequence[tuple[float, float]] = ()  # in Hz, each with its log odds against the final
 
     @staticmethod
     def of_row(row: dict[str, Any]) -> "Stretch":
@@ -103,5 +107,5 @@ def tonic_of(
     given_hz: float | None, drone_hz: float | None, final_hz: float | None, *, is_users: bool = False
 ) -> tuple[str | None, float | None]:
     """The best source that there is of a tonic, and its pitch."""
-    sources = {BY_USER if is_users else "metadata": given_hz, "drone": drone_hz, "final": final_hz}
+    sources = {BY_USER if is_users else "metadata": given_hz, "drone": drone_hz, BY_FINAL: final_hz}
     return next(((source, hz) for source, hz in sources.items() if hz), (None, None))
