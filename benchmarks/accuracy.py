@@ -18,6 +18,7 @@ MODULES = (
     "queries",
     "singers",
     "similarity",
+    "styles",
     "presets",
 )  # each has a main(where)
 

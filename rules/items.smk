@@ -50,11 +50,12 @@ rule match_copies:
 
 
 rule list_items:
-    """The catalogue, and the cuts. It waits for what this run says of each item's tune and singer."""
+    """The catalogue, and the cuts. It waits for what this run says of each item's tune, singer and style."""
     input:
         roster=ROSTER,
         tunes=archive.if_built("similarity", "tables/item_tunes.parquet"),
         singers=archive.if_built("singers", "tables/item_singers.parquet"),
+        styles=archive.if_built("styles", "tables/item_styles.parquet"),
     output:
         table="tables/items.parquet",
         cuts="tables/cuts.parquet",

@@ -7,6 +7,7 @@ rule identify_styles:
     """Each item's tonic and style, learnt from those whose style is given, and its mode."""
     input:
         roster=ROSTER,
+        index="cache/notes.parquet",
     output:
         table="tables/item_styles.parquet",
     log:
@@ -16,7 +17,8 @@ rule identify_styles:
     resources:
         **archive.needs("styles.identification.identify"),
     params:
-        **archive.collection("style", "tonic_hz"),
+        **archive.settings("styles", "choose_tonic"),
+        **archive.collection("style", "tonic_hz", "work", "album", "date", "Date", "DATE", "audio", "f0"),
         code=archive.code_of("styles.identification.identify"),
     shell:
         archive.step("styles.identification.identify")

@@ -53,6 +53,9 @@ _COLUMNS = {
         "copy_of": _TEXT,
         "copies_suggest": _TEXT,
         "corrected": _TEXT,
+        "predicted_style": _TEXT,
+        "style_probability": _NUMBER,
+        "style_is_suspect": _FLAG,
     },
     "cuts": {
         "recording": _TEXT,
@@ -164,6 +167,7 @@ _COLUMNS = {
         "mode": _COUNT,
         "tonic_hz": _NUMBER,
         "tonic_source": _TEXT,
+        **dict.fromkeys(("in_accuracy", "is_corrected"), _FLAG),
     },
     "scales": {
         **dict.fromkeys(("item", "recording"), _TEXT),

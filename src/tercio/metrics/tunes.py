@@ -27,14 +27,18 @@ def _pairs(labels: Iterable[Hashable]) -> int:
 def suggestion_scores(
     works: Sequence[str], suggested: Sequence[str | None], probabilities: Sequence[float | None]
 ) -> dict[str, float]:
-    """Recall is over recordings whose work has another. The calibration error is the mean gap between probability
-    and share right, in five bins of probability."""
+    """Recall is over recordings whose work has another."""
     made = [(work == ours, chance) for work, ours, chance in zip(works, suggested, probabilities) if ours]
     is_right, chance = np.array(made, dtype=float).reshape(-1, 2).T
-    bins = np.minimum(chance * _CALIBRATION_BINS, _CALIBRATION_BINS - 1).astype(int)
     findable = sum(count for count in Counter(works).values() if count > 1)
     return {
         "work_precision": float(is_right.sum() / max(len(made), 1)),
         "work_recall": float(is_right.sum() / max(findable, 1)),
-        "calibration_error": float(np.abs(np.bincount(bins, is_right - chance)).sum() / max(len(made), 1)),
+        "calibration_error": calibration_error(is_right, chance),
     }
+
+
+def calibration_error(is_right: np.ndarray, probabilities: np.ndarray) -> float:
+    """The mean gap between probability and share right, in five bins of probability."""
+    bins = np.minimum(probabilities * _CALIBRATION_BINS, _CALIBRATION_BINS - 1).astype(int)
+    return float(np.abs(np.bincount(bins, is_right - probabilities)).sum() / max(len(bins), 1))

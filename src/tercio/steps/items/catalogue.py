@@ -12,7 +12,7 @@ from tercio.results.tables import from_columns, from_rows, read_facts, read_tabl
 from tercio.schemas import SCHEMAS
 from tercio.steps import Input, Outcome, Output, Source
 from tercio.steps.items.roster import LENT_PROBABILITY, Item, Takes, load_cuttings, load_items
-from tercio.steps.items.stretches import BY_USER, tonic_of
+from tercio.steps.items.stretches import BY_FINAL, BY_STYLE, BY_USER, tonic_of
 
 _SURE = 0.75  # a choice, to cut or not to, that is less likely to be right is worth a listen
 _NEVER_LENT = ("tonic_hz", "album")  # a copy may run at another speed, and lies on another record
@@ -22,8 +22,8 @@ def tabulate(recordings: list[Source], roster: Input, table: Output, cuts: Outpu
     """With what the later stages say of each item, if they have been built, in this run or an earlier one."""
     items = load_items(recordings, roster, warn=True)
     takes = Takes(items)
-    tunes, singers = (_later_rows(table.with_stem(name), roster) for name in ("item_tunes", "item_singers"))
-    rows = [_row(item, takes, tunes.get(item.name, {}), singers.get(item.name, {})) for item in items]
+    later = [_later_rows(table.with_stem(name), roster) for name in ("item_tunes", "item_singers", "item_styles")]
+    rows = [_row(item, takes, *(each.get(item.name, {}) for each in later)) for item in items]
     titles = dict.fromkeys([*SCHEMAS["items"].names, *(title for row in rows for title in row)])
     write_table(table, from_columns("items", {title: [row.get(title) for row in rows] for title in titles}))
 
@@ -40,11 +40,15 @@ def _later_rows(table: Path, roster: Path) -> dict[str, dict[str, Any]]:
     return {}
 
 
-def _row(item: Item, takes: Takes, tune: dict[str, Any], singer: dict[str, Any]) -> dict[str, Any]:
+def _row(
+    item: Item, takes: Takes, tune: dict[str, Any], singer: dict[str, Any], style: dict[str, Any]
+) -> dict[str, Any]:
     stretch, take = item.stretch, takes.of(item)
     tonic_source, tonic_hz = tonic_of(
         item.metadata.get("tonic_hz"), stretch.drone_hz, stretch.final_hz, is_users=stretch.has_users_tonic
     )
+    if tonic_source == BY_FINAL and style.get("tonic_source") == BY_STYLE:
+        tonic_source, tonic_hz = BY_STYLE, style["tonic_hz"]
     is_users = {
         "times": stretch.source == BY_USER,
         "tonic": stretch.has_users_tonic,
@@ -54,6 +58,7 @@ def _row(item: Item, takes: Takes, tune: dict[str, Any], singer: dict[str, Any])
     columns = dict.fromkeys(title for each in take for title in each.metadata if title not in _NEVER_LENT)
     lent = {title: cell for title in columns if isinstance(cell := takes.lent(item, title), str)}
     is_named = not singer.get("none_of_these")
+    style = {"is_suspect": False} if style.get("none_of_these") else style
     ours = {
         "item": item.name,
         "recording": item.recording.name,
@@ -70,6 +75,9 @@ def _row(item: Item, takes: Takes, tune: dict[str, Any], singer: dict[str, Any])
         "predicted_singer": lent.get("singer", singer.get("predicted") if is_named else None),
         "singer_probability": LENT_PROBABILITY if "singer" in lent else singer.get("probability") if is_named else None,
         "singer_is_doubtful": False if "singer" in lent else singer.get("doubtful"),
+        "predicted_style": lent.get("style", style.get("predicted_style")),
+        "style_probability": LENT_PROBABILITY if "style" in lent else style.get("probability"),
+        "style_is_suspect": style.get("is_suspect"),
         "copy_of": take[0].name if item.origin else None,
         "copies_suggest": "; ".join(f"{title}: {cell}" for title, cell in lent.items()) or None,
         "corrected": ", ".join(what for what, is_so in is_users.items() if is_so) or None,

@@ -25,6 +25,7 @@ from tercio.steps import Input, Inputs, Output, Source
 from tercio.steps.items.roster import Item, Takes, as_catalogued, load_items
 from tercio.steps.items.stretches import UNCUT
 from tercio.steps.metrics.recording import is_corrected
+from tercio.steps.metrics.styles import styles
 from tercio.steps.metrics.tunes import RESTS_ON, Scored, finals, other_singers, tunes
 from tercio.steps.note_index import NoteIndex, index_by_item
 from tercio.steps.references import load_reference
@@ -83,6 +84,8 @@ def tabulate(
 
             files = {group: corpus / name for group, (name, _) in ratings.items()}
             scored.append(agreement(files, list(dict.fromkeys(notes.names)), tables))
+    if "item_styles" in tables:
+        scored.append(styles(read_table(tables["item_styles"]).to_pylist(), copies))
     scored.append(finals(read_table(tables["items"]).to_pylist()))
     recording_of = {item.name: item.recording.name for item in items}
     rests_on: dict[tuple[str, str], int] = {}
