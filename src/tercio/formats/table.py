@@ -248,9 +248,10 @@ def _headed(
     data: tuple[str, Record] | None,
 ) -> Table | None:
     tables = []
+    data_lines = {each.line for each in heads[data[0]] if _likeness_to_data(each.cells, data[0])} if data else ()
     for separator, head in heads.items():
         for line, cells, end in head:
-            if data and _is_data_line(heads[data[0]], data[0], line):  # a label may hold any words
+            if line in data_lines:  # a label may hold any words
                 continue
             is_remark = cells[0].startswith(("#", "%")) and data is not None
             if separator == " ":
@@ -260,10 +261,6 @@ def _headed(
                 own = data[0] if data and (is_remark or separator == " ") else separator
                 tables.append(Table(text, own, text.count("\n", 0, end - 1) + 1, cells, columns))
     return max(tables, key=lambda t: (len(t.columns), len(t.header) > 1, t.separator == ","), default=None)
-
-
-def _is_data_line(head: list[Record], separator: str, line: int) -> bool:
-    return any(record.line == line and _likeness_to_data(record.cells, separator) for record in head)
 
 
 def _spaced_header(words: list[str], is_remark: bool) -> list[str]:
