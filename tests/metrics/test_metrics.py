@@ -15,6 +15,8 @@ from tercio.metrics import (
     vocal_scores,
 )
 from tercio.metrics.motifs import link_scores
+from tercio.results.tables import from_rows, write_table
+from tercio.steps.metrics.collection import _similarity
 
 MARKED = [Span(0, 4, "A"), Span(5, 9, "B"), Span(10, 14, "A"), Span(15, 19, "B"), Span(20, 24, "A"), Span(30, 34, "C")]
 FOUND = [Span(0, 4, "x"), Span(10, 12, "x"), Span(40, 44, None)]
@@ -86,4 +88,13 @@ def test_transcription_scores():
 
 def test_links():
     scores = link_scores([{"a", "b"}, {"a", "c"}, {"a", "c", "d"}], {"a": "one", "b": "one", "c": "two"})
-    assert {name: list(values.values()) for name, values in scores.items()} == {"a": [4, 1, 0], "b": [1, 1, 1]}
+    assert {name: list(values.values()) for name, values in scores.items()} == {"a": [3, 1, 0], "b": [1, 1, 1]}
+
+
+def test_an_uncatalogued_neighbour_is_neither_a_hit_nor_a_miss(tmp_path):
+    works, apart = {"a": "x", "b": "x", "c": "y"}, {"a?": 0.1, "b?": 0.1, "ab": 0.5, "ac": 0.9, "bc": 0.9}
+    rows = [("melodic", *pair[::way], distance) for pair, distance in apart.items() for way in (1, -1)]
+    write_table(path := tmp_path / "item_similarity.parquet", from_rows("item_similarity", rows))
+    scores = [value for *_, values in _similarity(works, {}, {"item_similarity": path}) for value in values.values()]
+    assert scores == [1, 1, 1, 1]
+    assert link_scores([{"a", "?"}, {"a", "?"}, {"a", "b"}], works)["a"]["strongest_link_same_work"] == 1

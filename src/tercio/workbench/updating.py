@@ -9,6 +9,7 @@ import sys
 import threading
 from collections import deque
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from tercio.errors import InputError, ResultsError
 from tercio.formats.corrections import CorrectionFile
 from tercio.jobs.catalogue import CATALOGUE
 from tercio.results.corrections import key_of_change, taken_up
-from tercio.results.files import read_json
+from tercio.results.files import digest_if_any, read_json
 from tercio.results.folder import CORRECTIONS, is_occupied, judgements_digest
 from tercio.settings.bundle import DEFAULTS_FILE
 from tercio.settings.loading import read_settings
@@ -107,10 +108,14 @@ def _stamp(results: Path) -> str | None:
 
 def _is_stale(results: Path) -> bool:
     """Whether the judgements or corrections are other than those that the report was built with."""
-    built_with = taken_up(results)
+    built_with, path = taken_up(results), results / CORRECTIONS
     try:
-        changes = CorrectionFile(results / CORRECTIONS).changes.values()
+        in_force = _changes_in_force(path, digest_if_any(path))
     except InputError:
         return False
-    in_force = sorted(key_of_change(change) for change in changes if not change.is_undone)
     return (in_force, judgements_digest(results)) != (built_with["changes"], built_with["judgements"])
+
+
+@lru_cache(1)  # every open tab asks every few seconds
+def _changes_in_force(path: Path, _digest: str | None) -> list[str]:
+    return sorted(key_of_change(change) for change in CorrectionFile(path).changes.values() if not change.is_undone)
