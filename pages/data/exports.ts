@@ -9,6 +9,7 @@ export type Subject =
   | { item: string }
   | { motif: number }
   | { tune: number }
+  | { work: string }
   | { comparison: Place[] }
   /** An item's name; or a column and a cell, for the items that have it. */
   | { scale: string | [column: string, cell: string] };
@@ -17,7 +18,9 @@ export interface Look {
   /** The pitch on which the tonic is written. */
   tonic?: string;
   show?: "both" | "contour" | "notation";
+  width_mm?: number;
   cents?: boolean;
+  caption?: boolean;
   sound?: boolean;
 }
 

@@ -33,6 +33,7 @@ const FORMATS: [group: string, formats: [ending: string, text: string][]][] = [
     "Other",
     [
       ["csv", "Numbers, as CSV"],
+      ["f0.csv", "Pitch track"],
       ["html", "Page for a colleague"],
     ],
   ],
@@ -47,18 +48,29 @@ const SHOWN: [string, string][] = [
   ["contour", "Plot alone"],
   ["notation", "Notation alone"],
 ];
+const PAGE_MM = 170;
+const WIDTHS = [PAGE_MM, 120, 85].map((mm): [string, string] => [String(mm), `${mm} mm wide`]);
 const DOWNLOAD_BEGINS_MS = 60_000;
 
 /** It outlasts the dialog, since the examples of one paper should look alike. */
-const look = signal<Required<Look>>({ tonic: "auto", show: "both", cents: true, sound: true });
+const look = signal<Required<Look>>({
+  tonic: "auto",
+  show: "both",
+  width_mm: PAGE_MM,
+  cents: true,
+  caption: true,
+  sound: true,
+});
 const change = (part: Look): unknown => (look.value = { ...look.value, ...part });
 
 function commandFor(subject: Subject, ending: string): string {
-  const [{ tonic, show, cents, sound }, words] = [look.value, wordsOf(subject)];
+  const [{ tonic, show, width_mm, cents, caption, sound }, words] = [look.value, wordsOf(subject)];
   const flags = [
     ...["-o", `${words[0]}.${ending}`],
     ...(tonic === "auto" ? [] : ["--tonic", tonic]),
     ...(show === "both" ? [] : ["--show", show]),
+    ...(width_mm === PAGE_MM ? [] : ["--width-mm", String(width_mm)]),
+    ...(caption ? [] : ["--no-caption"]),
     ...(cents ? [] : ["--no-cents"]),
     ...(sound || ending !== "html" ? [] : ["--no-sound"]),
   ];
@@ -79,9 +91,9 @@ const asDataAddress = (file: Blob): Promise<string> =>
   });
 
 function Preview({ subject }: { subject: Subject }): VNode {
-  const { tonic, show, cents } = look.value;
-  const figure = useAwaited(JSON.stringify([subject, tonic, show, cents]), async () => {
-    const { file, warnings } = await exported(subject, "svg", { tonic, show, cents });
+  const drawn = { ...look.value, sound: false };
+  const figure = useAwaited(JSON.stringify([subject, drawn]), async () => {
+    const { file, warnings } = await exported(subject, "svg", drawn);
     return { address: await asDataAddress(file), warnings };
   });
   return (
@@ -116,26 +128,29 @@ function Choices({ subject }: { subject: Subject }): VNode {
       setSaid({ status: "", problem: (error as Error).message });
     }
   }
-  const { tonic, show, cents, sound } = look.value;
+  const { tonic, show, width_mm, cents, caption, sound } = look.value;
+  const hasPitchTrack = !("scale" in subject || "tune" in subject || "work" in subject);
   return (
     <>
       <Tools>
         <Choice label="Show" value={show} options={SHOWN} onChoose={(to) => change({ show: to as Look["show"] })} />
         <Choice label="Tonic" value={tonic} options={TONICS} onChoose={(to) => change({ tonic: to })} />
+        <Choice label="Width" value={String(width_mm)} options={WIDTHS} onChoose={(to) => change({ width_mm: +to })} />
         <Check checked={cents} onCheck={(to) => change({ cents: to })}>
           Cents
         </Check>
-        {!("scale" in subject) && (
-          <Check checked={sound} onCheck={(to) => change({ sound: to })}>
-            Sound in the page
-          </Check>
-        )}
+        <Check checked={caption} onCheck={(to) => change({ caption: to })}>
+          Caption
+        </Check>
+        <Check checked={sound} onCheck={(to) => change({ sound: to })}>
+          Sound in the page
+        </Check>
       </Tools>
       <div class="formats">
         {FORMATS.map(([group, formats]) => (
           <div class="tools" role="group" aria-label={group}>
             {formats
-              .filter(([own]) => own !== "wav" || !("scale" in subject))
+              .filter(([own]) => own !== "f0.csv" || hasPitchTrack)
               .map(([own, text]) => (
                 <Button once pressed={isServed ? undefined : own === ending} onPress={() => save(own)}>
                   {text}

@@ -13,6 +13,7 @@ import { pitchRange, sungPoints } from "../melody/contours";
 import { Button, Check, TimeField, Tools } from "../parts/basics";
 import type { Keys } from "../parts/keys";
 import { CompareButton } from "../parts/Play";
+import { TakeAway } from "../parts/TakeAway";
 import { amend } from "../router";
 import * as player from "../sound/player";
 import { type Commit, NothingToEdit, PassageEditor, ThingEditor } from "./Editor";
@@ -227,6 +228,7 @@ export function Timeline({ recording, data, item, tonicMidi }: Props): VNode {
             Clear
           </Button>
           <CompareButton place={place}>⇄ Compare</CompareButton>
+          <TakeAway of={passage || !item ? { passage: place } : { item: item.name }} />
           {isServed && (
             <Button disabled={!passage} onPress={find}>
               Find elsewhere

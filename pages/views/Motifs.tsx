@@ -20,6 +20,7 @@ import { Filters, fits, wantedCells } from "../parts/Filters";
 import { JudgementProblems, JudgeMotif } from "../parts/Judging";
 import { CompareButton, isPlaying, Play } from "../parts/Play";
 import { PitchGrid } from "../parts/plots";
+import { TakeAway } from "../parts/TakeAway";
 import { addressOf, amend, param, route } from "../router";
 import { playhead } from "../sound/player";
 import { counted, dotted, number } from "../text";
@@ -123,6 +124,11 @@ function FamilyBody({ family }: { family: Family }): VNode {
         })}
       </ul>
       {more}
+      {verdictOn(motif) !== "rejected" && (
+        <Tools>
+          <TakeAway of={{ motif }} />
+        </Tools>
+      )}
     </>
   );
 }

@@ -3,6 +3,10 @@
 import importlib
 import os
 from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tercio.excerpts import Results
 
 __version__ = "0.1.0"
 
@@ -14,6 +18,18 @@ _ALGORITHM_PACKAGES = (
     *"phrases pitch queries similarity singers styles".split(),
 )
 _RELEASED_NAMES = ("evaluation", "query")
+
+
+def open(results: str | os.PathLike[str]) -> "Results":
+    """Returns a results folder, opened: its tables as data frames, and excerpts that draw, play and save themselves.
+
+    >>> results = tercio.open("results")
+    >>> results.table("items")
+    >>> results.passage("tape3", 61.5, 68).save("example.svg")
+    """
+    from tercio.excerpts import Results
+
+    return Results(results)
 
 
 def __getattr__(name: str) -> ModuleType:

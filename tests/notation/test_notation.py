@@ -29,6 +29,7 @@ def names(score):
         (PHRYGIAN, "auto", "B4 A4 G4 F4 E4", 0),
         (PHRYGIAN, "A3", "E4 D4 C4 Bb3 A3", -1),
         (PHRYGIAN, "f#", "C#5 B4 A4 G4 F#4", 2),
+        ([0, 700], "E4", "E4 B4", 0),
         (PHRYGIAN, 61, "G#4 F#4 E4 D4 C#4", 3),
         ([0, 100, 400, 500, 300, 100, -100], "E4", "E4 F4 G#4 A4 G4 F4 D#4", 0),
         ([0, 200, 400, 500, 1100], "auto", "C4 D4 E4 F4 B4", 0),
@@ -39,6 +40,12 @@ def names(score):
 def test_the_tonic_is_written_where_it_is_asked_for(cents, tonic, expected, signature):
     score = written([Line(cents)], tonic=tonic)
     assert (names(score), int(score.findtext(".//fifths"))) == (expected, signature)
+
+
+def test_a_neutral_degree_keeps_one_name():
+    score = written([Line([0, 145, 300, 156, 140, 300, 500, 0])], tonic="E4")
+    assert names(score) == "E4 F4 G4 F4 F4 G4 A4 E4"
+    assert [words.text for words in score.iter("words")] == ["+45", "+56", "+40"]
 
 
 def test_an_accidental_holds_for_its_system():
@@ -62,19 +69,19 @@ def test_lengths_become_a_few_values_with_breaths_rests_and_small_notes():
 
 
 def test_cents_stand_above_steady_notes_that_are_well_off():
-    line = Line([135, 310, 460, 540], [0.5, 0.5, 0.5, 0.15])
-    assert [words.text for words in written([line]).iter("words")] == ["+35", "−40"]
+    line = Line([135, 310, 470, 530], [0.5, 0.5, 0.5, 0.15])
+    assert [words.text for words in written([line]).iter("words")] == ["+35", "−30"]
     assert not list(written([line], shows_cents=False).iter("words"))
 
 
 def test_phrases_are_lines_and_other_notes_part_at_pauses():
-    notes = Notes(np.array([0, 1, 2, 3, 4, 6.0]), np.full(6, 0.9), np.arange(60.0, 66))
+    notes = Notes(np.array([0, 1, 2, 3, 4, 5, 7, 8, 9, 11.0]), np.full(10, 0.9), np.arange(60.0, 70))
     lines = lines_of(notes, 60, [Span(0, 2, "A"), Span(2, 3, None)])
     assert [(line.label, line.cents.tolist()) for line in lines] == [
         ("A", [0, 100]),
         ("", [200]),
-        ("", [300, 400]),
-        ("", [500]),
+        ("", [300, 400, 500]),
+        ("", [600, 700, 800, 900]),  # one stray note is no line
     ]
 
 
@@ -91,9 +98,10 @@ NOTE = st.tuples(st.integers(-1200, 1900), st.floats(0.11, 3), st.sampled_from([
 def test_any_melody_reads_back_and_fits_the_page(tmp_path_factory, lines, tonic):
     path = tmp_path_factory.getbasetemp() / "written.musicxml"
     path.write_text(text := musicxml([Line(*zip(*notes)) for notes in lines], tonic=tonic), encoding="utf-8")
-    assert read_notes(path).midi.tolist() == [tonic + round(cents / 100) for notes in lines for cents, *_ in notes]
+    sung = [tonic + cents / 100 for notes in lines for cents, *_ in notes]
+    assert read_notes(path).midi.tolist() == pytest.approx(sung, abs=0.65)
     for bar in fromstring(text).iter("measure"):
-        assert sum(int(each.text) for each in bar.iter("duration")) == int(bar.findtext(".//beats"))
+        assert sum(int(each.text) for each in bar.iterfind("note/duration")) == int(bar.findtext(".//beats"))
     assert float(fromstring(engrave(text)).get("width").removesuffix("px")) < 1100
 
 

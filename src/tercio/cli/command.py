@@ -13,6 +13,15 @@ from tercio.progress import COMPILING_NOTICE, Progress, listening
 from tercio.settings.bundle import DEFAULTS_FILE
 from tercio.workflow import STAGES, all_cores
 
+_EXPORT_EXAMPLES = """examples:
+  tercio export results passage tape3 1:01.5 1:08 -o example.pdf example.wav --tonic E4
+  tercio export results item 'tape3#2' -o verse.musicxml
+  tercio export results motif 12 -o motif.html --no-sound
+  tercio export results tune 1 -o tune.svg tune.csv
+  tercio export results comparison 'tape3#2' song7 -o two.pdf       (or RECORDING START END, twice)
+  tercio export results scale song7 -o scale.pdf                    (or COLUMN CELL, as in: style Hicaz)
+"""
+
 
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
@@ -50,6 +59,8 @@ def _parser() -> argparse.ArgumentParser:
     query.add_argument("--top", type=_positive, default=10, metavar="N")
     query.add_argument("--format", choices=("table", "csv", "json"), default="table")
 
+    _add_export(commands)
+
     serve = commands.add_parser("serve", help="open the report with search, and keep your judgements")
     serve.add_argument("results", type=Path)
     serve.add_argument("--port", type=int, metavar="N", help="0 for any that is free")
@@ -74,6 +85,30 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--all", action="store_true", help="list warnings that are alike one by one")
     commands.add_parser("config", help="print the commented default settings")
     return parser
+
+
+def _add_export(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    export = commands.add_parser(
+        "export",
+        help="save a passage, motif, tune, comparison or scale as a figure, sound, notation, numbers or a page",
+        usage="tercio export RESULTS KIND WORD ... -o FILE ... [options]",
+        epilog=_EXPORT_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    export.add_argument("results", type=Path, metavar="RESULTS")
+    export.add_argument("kind", metavar="KIND", help="passage, item, motif, tune, work, comparison or scale")
+    export.add_argument("words", nargs="+", metavar="WORD", help="which one; see below")
+    endings = "ending in .svg .pdf .png .wav .musicxml .mid .csv .f0.csv or .html"
+    export.add_argument(
+        "-o", "--output", type=Path, nargs="+", action="extend", required=True, metavar="FILE", help=endings
+    )
+    export.add_argument("--tonic", metavar="PITCH", help="where it is written: E4, E, sung, or auto (the default)")
+    export.add_argument("--show", choices=("both", "contour", "notation"), help="in a figure")
+    export.add_argument("--width-mm", type=float, metavar="MM", help="of a figure (170)")
+    export.add_argument("--most", type=_positive, metavar="N", help="occurrences or performances to draw and play")
+    export.add_argument("--no-cents", dest="cents", action="store_false", help="write no deviations above the notes")
+    export.add_argument("--no-caption", dest="caption", action="store_false", help="leave out a figure's own text")
+    export.add_argument("--no-sound", dest="sound", action="store_false", help="make a page without sound")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -131,6 +166,11 @@ def _dispatch(options: argparse.Namespace, snakemake_flags: list[str]) -> int:
         from tercio.cli.serve import serve
 
         return serve(options.results, options.port)
+    if options.command == "export":
+        from tercio.cli.export import export
+
+        with listening(_compiling_notice()):
+            return export(options)
     if options.command == "status":
         from tercio.cli.status import status
 

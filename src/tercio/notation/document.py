@@ -10,10 +10,11 @@ from tercio.errors import InputError
 from tercio.notation import rhythm
 from tercio.notation.lines import Line
 from tercio.notation.rhythm import EIGHTH, HALF, QUARTER, SIXTEENTH, Written
-from tercio.notation.spelling import Key, choose_key
+from tercio.notation.spelling import Key, choose_key, nearest_semitones
 
 MARK_COLOUR = "#C04A00"
 LEAST_DEVIATION_CENTS = 20  # smaller ones would stand on most notes, and bury the few that matter
+STEADY_S = 0.25  # a shorter note is mostly glide, and its deviation says little
 _PREAMBLE = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE score-partwise PUBLIC '
     '"-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">\n'
@@ -39,19 +40,21 @@ def musicxml(
     title: str = "",
     remark: str = "",
     shows_cents: bool = True,
+    steady_s: float = STEADY_S,
     width: float = 1.0,
 ) -> str:
     """Returns MusicXML of a melody in free rhythm. Each line begins a system, and an accidental holds for its system.
 
     ``tonic`` is the pitch on which the tonic is written: ``E4``, ``E`` in any octave, a MIDI number, or ``auto`` for
-    the white key that needs no signature. ``shows_cents`` writes deviations of 20 cents or more above steady notes.
-    A system is at most about 16 cm long at a staff of 7 mm, times ``width``.
+    the white key that needs no signature. ``shows_cents`` writes deviations of 20 cents or more above the notes that
+    last ``steady_s``. A system is at most about 15 cm long at a staff of 6.5 mm, times ``width``.
     """
     lines = [line for line in lines if np.size(line.cents)]
     if not lines:
         raise InputError("there are no notes to write")
     usual_s = rhythm.eighth_s(lines)
-    systems = [rhythm.systems(rhythm.written(line, usual_s), width) for line in lines]
+    semitones = np.split(_semitones(lines), np.cumsum([np.size(line.cents) for line in lines]))
+    systems = [rhythm.systems(rhythm.written(*each, usual_s, steady_s), width) for each in zip(lines, semitones)]
     key, part = key_for(lines, tonic), Element("part", id="P1")
     for line, own in zip(lines, systems):
         for notes in own:
@@ -62,9 +65,11 @@ def musicxml(
             bar.append(_attributes(notes, key, float(np.median(_semitones(lines))) if is_first else None))
             if is_first and usual_s:
                 SubElement(bar, "sound", tempo=f"{30 / usual_s:.1f}")  # quarters a minute
-            if line.label and notes is own[0]:
-                bar.append(_label(line.label))
             _add_notes(bar, notes, key, shows_cents)
+            if line.label and notes is own[0]:  # after the notes, so that it is set above their cents
+                _add(SubElement(bar, "backup"), "duration", _sixteenths(notes))
+                bar.append(_label(line.label))
+                _add(SubElement(bar, "forward"), "duration", _sixteenths(notes))
             style = "none" if notes is not own[-1] else "light-light" if own is systems[-1] else "regular"
             _add(SubElement(bar, "barline", location="right"), "bar-style", style)
     score = _heading(title, remark)
@@ -74,7 +79,11 @@ def musicxml(
 
 
 def _semitones(lines: Sequence[Line]) -> np.ndarray:
-    return np.round(np.concatenate([np.ravel(line.cents) for line in lines]) / 100).astype(int)
+    return nearest_semitones(np.concatenate([np.ravel(line.cents) for line in lines]))
+
+
+def _sixteenths(notes: list[Written]) -> int:
+    return max(sum(note.value * (not note.is_ornament) + QUARTER * note.has_rest for note in notes), 1)
 
 
 def _add(parent: Element, tag: str, text: object, attributes: dict[str, str] | None = None) -> None:
@@ -107,7 +116,7 @@ def _attributes(notes: list[Written], key: Key, centre_semitones: float | None) 
         _add(SubElement(attributes, "key"), "fifths", key.signature)
     # A hidden time signature that fits exactly, since notation programs fill or cut a bar that has none.
     time = SubElement(attributes, "time", {"print-object": "no"})
-    _add(time, "beats", max(sum(note.value * (not note.is_ornament) + QUARTER * note.has_rest for note in notes), 1))
+    _add(time, "beats", _sixteenths(notes))
     _add(time, "beat-type", 16)
     if centre_semitones is not None:
         clef, centre_midi = SubElement(attributes, "clef"), key.tonic_midi + centre_semitones

@@ -18,7 +18,7 @@ _OPTIONS = {
     "pageHeight": 60_000,  # the most that Verovio takes: some 300 systems
     "pageWidth": 6_000,
     **dict.fromkeys(("pageMarginTop", "pageMarginBottom", "pageMarginRight"), 10),
-    "pageMarginLeft": 70,  # for the lines' letters
+    "pageMarginLeft": 90,  # for the lines' letters
     "lyricSize": 3.2,  # of all text
     "header": "none",
     "footer": "none",

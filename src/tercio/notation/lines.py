@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from tercio.melody import Notes, Span
 
 _LINE_END_S = 0.6  # where no phrase is known, a pause this long ends a line: longer than a snatched breath
+_STRAY_NOTES = 2  # so few, outside any phrase, are written with the line beside them
 
 
 class Line(NamedTuple):
@@ -36,6 +37,14 @@ def lines_of(
     for number, (start_s, end_s, _) in enumerate(phrases):
         phrase[(start_s <= middle_s) & (middle_s < end_s)] = number
     is_last = (np.diff(phrase) != 0) | ((phrase < 0) & (rest_s >= _LINE_END_S))[:-1]
+    groups = np.split(np.arange(len(middle_s)), np.flatnonzero(is_last) + 1) if len(middle_s) else []
+    joined: list[np.ndarray] = []
+    for own in groups:
+        is_stray = [len(each) <= _STRAY_NOTES and phrase[each].max() < 0 for each in (*joined[-1:], own)]
+        if joined and any(is_stray):
+            joined[-1] = np.append(joined[-1], own)
+        else:
+            joined.append(own)
     return [
         Line(
             100 * (notes.midi[own] - tonic_midi),
@@ -43,8 +52,7 @@ def lines_of(
             rest_s[own],
             None if is_ornament is None else is_ornament[own],
             None if is_marked is None else is_marked[own],
-            (phrases[phrase[own[0]]].label or "") if phrase[own[0]] >= 0 else "",
+            (phrases[number].label or "") if (number := phrase[own].max()) >= 0 else "",
         )
-        for own in np.split(np.arange(len(middle_s)), np.flatnonzero(is_last) + 1)
-        if len(own)
+        for own in joined
     ]

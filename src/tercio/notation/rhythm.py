@@ -20,7 +20,6 @@ _ORNAMENT_S = 0.1  # where nobody says which notes are ornaments, a shorter one 
 _ORNAMENT_SHARE = 0.6  # of the usual length, so that a quick melody is not all ornament
 _FERMATA = 1.5 * HALF
 _LONGEST_BEAM = 6
-_STEADY_S = 0.25  # a shorter note is mostly glide, and its deviation says little
 # The room that the engraver gives each, in staff spaces.
 _ROOM = {SIXTEENTH: 2.4, EIGHTH: 3.1, QUARTER: 4.4, HALF: 6.5}
 _ROOM_OF_ORNAMENT = 1.9
@@ -52,11 +51,9 @@ def eighth_s(lines: Sequence[Line]) -> float | None:
     return float(np.median(joined_s)) if len(joined_s) else None
 
 
-def written(line: Line, usual_s: float | None) -> list[Written]:
+def written(line: Line, semitones: np.ndarray, usual_s: float | None, steady_s: float) -> list[Written]:
     """Returns the notes of a line. The line's end needs no breath mark."""
     cents, rest_s = _column(line, line.cents, 0.0), _column(line, line.rest_s, 0.0)
-    if not np.isfinite(cents).all():
-        raise InputError("every note of a line needs a pitch")
     is_timed = line.duration_s is not None and usual_s is not None
     if is_timed and usual_s:
         length_s = _lengths_s(line)
@@ -68,9 +65,9 @@ def written(line: Line, usual_s: float | None) -> list[Written]:
     values = np.take([SIXTEENTH, EIGHTH, QUARTER, HALF], np.searchsorted(_LEAST_SIXTEENTHS, sixteenths))
     is_ornament = is_short if line.is_ornament is None else _column(line, line.is_ornament, False)
     is_ornament = is_ornament & ~is_ornament.all()  # small notes need one to lean on
-    semitones, is_marked = np.round(cents / 100), _column(line, line.is_marked, False)
+    is_marked = _column(line, line.is_marked, False)
     rest_s = np.append(rest_s[:-1], 0)
-    is_steady = (length_s >= _STEADY_S) & ~is_ornament
+    is_steady = (length_s >= steady_s) & ~is_ornament
     return [
         Written(
             semitones=int(semitones[at]),

@@ -3,6 +3,7 @@
 A name is a place on the line of fifths: F is -1, C is 0, G is 1, F sharp is 6.
 """
 
+import math
 import re
 from typing import NamedTuple
 
@@ -12,13 +13,14 @@ from tercio.errors import InputError
 
 _LETTERS = "FCGDAEB"
 _NAME = re.compile(r"([A-Ga-g])([#♯b♭]?)([1-7]?)")
-_MIDDLE_OF_THE_STAFF = 69  # A4, a little below the middle line, since melodies stray further up than down
+_LOWEST_LINE_MIDI = 64  # of the treble staff; a melody's middle is written in the octave above it
 # Fifths from the tonic to each semitone above it: a minor second, a major second, and so on.
 _FIFTHS_ABOVE_TONIC = (0, -5, 2, -3, 4, -1, 6, 1, -4, 3, -2, 5)
 _TRITONE = 6
 _MODES = (0, -1, -3, -2, -4, 1, -5)  # a signature less its tonic: Ionian, Mixolydian, Aeolian, Dorian, Phrygian, ...
 _PHRYGIAN = -4
 _MOST_SIGNS = 7
+_SURELY_CENTS = 35  # a note within this of a semitone is written on it
 
 
 class Pitch(NamedTuple):
@@ -56,6 +58,19 @@ def _alter(fifths: int) -> int:
     return (fifths + 1) // 7
 
 
+def nearest_semitones(cents: np.ndarray) -> np.ndarray:
+    """Returns the semitone on which each note is written: the nearest, or near a quarter tone the commoner of two.
+
+    So a neutral degree keeps one name, and a passing note that is a little off gets no accidental.
+    """
+    if not np.isfinite(cents).all():
+        raise InputError("every note of a line needs a pitch")
+    nearest, lower = np.round(cents / 100).astype(int), np.floor(cents / 100).astype(int)
+    counts = np.bincount(nearest % 12, minlength=12)
+    commoner = lower + (counts[(lower + 1) % 12] > counts[lower % 12])
+    return np.where(np.abs(cents - 100 * nearest) > _SURELY_CENTS, commoner, nearest)
+
+
 def choose_key(semitones: np.ndarray, tonic: str | int = "auto") -> Key:
     """Returns the key in which notes, in whole semitones above their tonic, need the fewest accidentals.
 
@@ -63,7 +78,9 @@ def choose_key(semitones: np.ndarray, tonic: str | int = "auto") -> Key:
     ``auto`` is the white key on which the melody needs no signature: E for a Phrygian one, C for a major one.
     """
     counts = np.bincount(semitones % 12, minlength=12)
-    mode = max(_MODES, key=lambda mode: counts[7 * np.arange(mode - 1, mode + 6) % 12].sum())
+    held = {mode: counts[7 * np.arange(mode - 1, mode + 6) % 12].sum() for mode in _MODES}
+    fitting = [mode for mode in _MODES if held[mode] == max(held.values())]
+    mode = fitting[0]
     if isinstance(tonic, int):
         fifths = (7 * tonic + mode + 5) % 12 - 5 - mode  # of its two names, that with the shorter signature
         return Key(tonic, fifths, fifths + mode)
@@ -79,5 +96,6 @@ def choose_key(semitones: np.ndarray, tonic: str | int = "auto") -> Key:
         midi = 12 * (int(octave) + 1) + above_c
     else:
         centre = np.median(semitones) if len(semitones) else 0
-        midi = above_c + 12 * round((_MIDDLE_OF_THE_STAFF - centre - above_c) / 12)
-    return Key(midi, fifths, int(np.clip(fifths + mode, -_MOST_SIGNS, _MOST_SIGNS)))
+        midi = above_c + 12 * math.ceil((_LOWEST_LINE_MIDI - centre - above_c) / 12)
+    signature = min((fifths + mode for mode in fitting), key=abs)
+    return Key(midi, fifths, int(np.clip(signature, -_MOST_SIGNS, _MOST_SIGNS)))

@@ -21,7 +21,7 @@ from tercio.motifs.places import FamilySpans
 from tercio.report import STATIC_FOLDER, data_script
 from tercio.results.corrections import history
 from tercio.steps.motifs.listening import Place
-from tercio.workbench import correcting
+from tercio.workbench import correcting, exporting
 from tercio.workbench.loading import HALF_WRITTEN, TRY_LATER, Loaded
 from tercio.workbench.notebook import Change
 from tercio.workbench.updating import Updater
@@ -138,6 +138,7 @@ class Workbench:
             self.undo,
             self.state,
             self.update,
+            self.export,
         ):
             app.post(f"/api/{action.__name__}")(action)
 
@@ -171,6 +172,9 @@ class Workbench:
     def update(self) -> Response:
         _body(_Nothing)  # a form of another site cannot send JSON
         return jsonify(self.updater.start())
+
+    def export(self) -> Response:
+        return exporting.export(self._results, _body(exporting.Wanted))
 
     def search_notes(self) -> Response:
         return jsonify(self.loaded.searcher.typed(_body(_Typed).notes))
