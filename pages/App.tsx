@@ -24,6 +24,9 @@ import { Review } from "./views/review/Review";
 import { Search } from "./views/Search";
 import { Similarity } from "./views/Similarity";
 import { Singers } from "./views/singers/Singers";
+import { Group } from "./views/styles/Group";
+import { Pair } from "./views/styles/Pair";
+import { Styles } from "./views/styles/Styles";
 import { Tunes } from "./views/Tunes";
 
 interface View {
@@ -44,6 +47,9 @@ const VIEWS: Record<string, View> = {
   motifs: { Page: Motifs },
   queries: { Page: Queries },
   singers: { Page: Singers },
+  styles: { Page: Styles },
+  group: { Page: Group, isThere: () => catalogue().has("styles"), isUnlisted: true },
+  groups: { Page: Pair, isThere: () => catalogue().has("styles"), isUnlisted: true },
   similarity: { Page: Similarity },
   metrics: { Page: Metrics },
   compare: { Page: Compare, isThere: always },

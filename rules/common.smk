@@ -19,6 +19,8 @@ TABLES_BY_STAGE = {
         "cadences",
         "pooled_scales",
         "pooled_paths",
+        "pooled_ornaments",
+        "pooled_items",
         "traits",
         "trait_examples",
     ],

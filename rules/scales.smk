@@ -48,15 +48,18 @@ rule tabulate_scales:
 
 
 rule pool_scales:
-    """The scale and the path of each style, singer, work, decade, and group of any other column."""
+    """The scale, path and ornaments of each style, singer, work, decade, and group of any other column."""
     input:
         scales="tables/scales.parquet",
         paths="tables/paths.parquet",
+        ornaments="tables/ornaments.parquet",
         styles="tables/item_styles.parquet",
         roster=ROSTER,
     output:
         pooled_scales="tables/pooled_scales.parquet",
         pooled_paths="tables/pooled_paths.parquet",
+        pooled_ornaments="tables/pooled_ornaments.parquet",
+        pooled_items="tables/pooled_items.parquet",
     log:
         "logs/pool_scales/all.log",
     conda:

@@ -21,3 +21,9 @@ export const compareAddress = (a: Place, b: Place): string => addressOf(["compar
 /** The list of the items that have this cell. */
 export const cellAddress = (column: string, cell: string): string =>
   addressOf(["collection"], { [`is.${column}`]: cell });
+
+export const hasGroupPages = (column: string): boolean => catalogue().data.pooled?.includes(column) ?? false;
+
+/** The page of a style, a singer or any other group; without the stage styles, the list of its items. */
+export const groupAddress = (column: string, name: string): string =>
+  hasGroupPages(column) ? addressOf(["group"], { column, name }) : cellAddress(column, name);

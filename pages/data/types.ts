@@ -61,6 +61,8 @@ export interface CollectionData {
   /** Whether there are seeds to rate, which there may be without any family. */
   has_seeds?: boolean;
   findings?: { tunes?: { tune: number; recording: string; performances: number }[]; motifs?: MotifInShort[] };
+  /** The columns whose groups have pages. */
+  pooled?: string[];
   spectrogram?: SpectrogramLayout;
   warnings: string[];
   settings: Record<string, Setting | Record<string, Setting>>;
@@ -112,6 +114,22 @@ export interface Contour {
   cents: number[];
 }
 
+/** A row of the table scales. */
+export interface ItemDegree {
+  item: string;
+  name: string;
+  degree_cents: number;
+  share: number;
+  spread_cents: number;
+  rising_cents?: number;
+  falling_cents?: number;
+  cadence_share?: number;
+  start_s: number;
+  end_s: number;
+}
+
+export type PathPart = [item: string, cents: number, drift_cents: number];
+
 export interface RecordingData extends Contour {
   notes: Note[];
   /** Empty where they are just the notes. */
@@ -121,6 +139,8 @@ export interface RecordingData extends Contour {
   items?: Track[];
   doubtful_cuts?: Cut[];
   neighbours?: Neighbour[];
+  scales?: ItemDegree[];
+  paths?: PathPart[];
   metrics: Score[];
 }
 

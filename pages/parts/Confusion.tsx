@@ -3,7 +3,7 @@
 import { group } from "d3-array";
 import type { VNode } from "preact";
 
-import { cellAddress } from "../data/addresses";
+import { groupAddress } from "../data/addresses";
 import { byText, distinct, tally } from "../lists";
 import { shorten } from "../text";
 import { Remark, Scroll } from "./basics";
@@ -74,7 +74,7 @@ export function Confusion({ column, guesses }: { column: string; guesses: Guess[
     {
       title: column,
       cell: ({ truth }) => truth,
-      show: ({ truth }) => <a href={cellAddress(column, truth)}>{truth}</a>,
+      show: ({ truth }) => <a href={groupAddress(column, truth)}>{truth}</a>,
     },
     {
       title: "right",

@@ -208,6 +208,14 @@ _COLUMNS = {
         **dict.fromkeys(("performances", "part"), _COUNT),
         **dict.fromkeys(("cents", "low_cents", "high_cents"), _NUMBER),
     },
+    "pooled_ornaments": {
+        **dict.fromkeys(("column", "group", "ornament"), _TEXT),
+        **dict.fromkeys(("performances", "count"), _COUNT),
+        **dict.fromkeys(("per_minute", "per_minute_low", "per_minute_high"), _NUMBER),
+        **dict.fromkeys(("item", "recording"), _TEXT),
+        **_SPAN,
+    },
+    "pooled_items": dict.fromkeys(("column", "group", "item"), _TEXT),
     "traits": {
         "trait": _COUNT,
         **dict.fromkeys(("column", "group", "kind", "name", "unit"), _TEXT),

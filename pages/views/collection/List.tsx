@@ -3,7 +3,7 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 
-import { cellAddress } from "../../data/addresses";
+import { groupAddress } from "../../data/addresses";
 import { type Catalogue, catalogue, type Entry, isReadable } from "../../data/catalogue";
 import { EntryLink, SearchBox, Soft, Tools } from "../../parts/basics";
 import { Filters, fits, wantedCells } from "../../parts/Filters";
@@ -17,7 +17,7 @@ const ALWAYS_FILTERED = ["singer", "work", "style"];
 
 function cellColumn(title: string, known: Catalogue): Column<Entry> {
   const link = (cell: string): string =>
-    title === "work" && known.has("tunes") ? addressOf(["tunes"], { "is.work": cell }) : cellAddress(title, cell);
+    title === "work" && known.has("tunes") ? addressOf(["tunes"], { "is.work": cell }) : groupAddress(title, cell);
   const show = ({ cells: { [title]: cell } }: Entry): VNode | string | undefined =>
     cell && ALWAYS_FILTERED.includes(title) ? (
       <a class="quiet" href={link(cell)}>

@@ -3,7 +3,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useMemo } from "preact/hooks";
 
-import { cellAddress } from "../../data/addresses";
+import { cellAddress, groupAddress, hasGroupPages } from "../../data/addresses";
 import { catalogue, type Entry, placeOf } from "../../data/catalogue";
 import { correct, correction, saidOf } from "../../data/corrections";
 import { isServed } from "../../data/server";
@@ -71,6 +71,7 @@ function Named({ entry, track, column }: { entry: Entry; track?: Track; column: 
         </>
       )}
       {value && <a href={cellAddress(column, value)}>{isServed ? "all of these" : value}</a>}
+      {value && hasGroupPages(column) && <a href={groupAddress(column, value)}>about this {column}</a>}
       {isUsers && <Soft>yours</Soft>}
       {isUnknown && <i class="soft">like none of the known voices</i>}
       {suggested && <Suggestion suggested={suggested} isDispute={Boolean(value)} />}

@@ -17,6 +17,7 @@ import { addressOf, param, route } from "../../router";
 import { clock, counted, dotted, hzToMidi } from "../../text";
 import { selectedTimes } from "../../timeline/selection";
 import { Timeline } from "../../timeline/Timeline";
+import { ItemScale } from "../styles/ItemScale";
 import { Form, MostAlike, MotifsIn } from "./Contents";
 import { Facts, tonicOf } from "./Facts";
 import { aroundCut, CopyRemarks, DoubtfulCuts, hasCopies, isSettled, TrackList } from "./Tracks";
@@ -112,6 +113,7 @@ function Loaded({ recording, stored }: { recording: Entry; stored: RecordingData
               labels={(data.layers.phrases ?? []).map((span) => span[2])}
             />
           )}
+          <ItemScale entry={item} data={stored} />
         </>
       )}
       <div class="halves">

@@ -59,6 +59,24 @@ def pool_paths(paths: pd.DataFrame, items: pd.DataFrame, by: str) -> pd.DataFram
     return pooled.assign(low_cents=pooled["cents"] - margin, high_cents=pooled["cents"] + margin)
 
 
+def pool_ornaments(ornaments: pd.DataFrame, items: pd.DataFrame, by: str) -> pd.DataFrame:
+    """How often each group has each ornament, as in ``pooled_ornaments.parquet``."""
+    rows = ornaments.assign(group=_groups(ornaments, items, by)).dropna(subset="group")
+    keys = [rows["group"], rows["ornament"]]
+    rates = rows["per_minute"].groupby(keys)
+    pooled = rates.agg(performances="count", per_minute="mean", deviation="std")
+    margin = _margin(pooled.pop("deviation").to_numpy(), pooled["performances"].to_numpy())
+    unusual = (rows["per_minute"] - rates.transform("mean")).abs().where(rows["count"] > 0, np.inf)
+    typical = rows.loc[unusual.groupby(keys).idxmin(), ["item", "recording", "start_s", "end_s"]]
+    return pooled.assign(
+        column=by,
+        count=rows["count"].groupby(keys).sum(),
+        per_minute_low=(pooled["per_minute"] - margin).clip(lower=0),
+        per_minute_high=pooled["per_minute"] + margin,
+        **typical.set_axis(pooled.index),
+    ).reset_index()
+
+
 def decades(items: pd.DataFrame) -> pd.Series:
     """Such as ``1920s``, from the column ``year`` or else ``date``, in any capitals. Missing where there is no year."""
     found = pd.Series(index=items.index, dtype="str")

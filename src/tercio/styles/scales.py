@@ -13,7 +13,8 @@ from tercio.styles.held import Held, held_pitches
 LOWEST_CENTS = -50  # degrees run from here for an octave, so that the tonic is never at both ends
 _BIN_CENTS = 4
 _BLUR_CENTS = 18.0  # two degrees are told apart from a little over twice this
-_FLORID_BLUR_CENTS = 12.0  # more, for a melody that is never steady
+_FLORID_BLUR_CENTS = 12.0  # more, for a short melody that is never steady
+_SHORT_S = 20.0  # of singing; in a longer one that falls, as the noise in its histogram does
 _CENTRE_BLURS = 2.0  # how far the pitches around a peak pull on it
 _REACH_CENTS = 75.0  # a pitch that is further from every degree is on none
 _LEAST_SHARE = 0.01
@@ -69,7 +70,7 @@ def find_tuning(melody: Notes | np.ndarray) -> Tuning:
         return Tuning._make([*np.zeros((6, 0)), *np.zeros((2, 0), dtype=int)])
     steadiness = float(np.average(held.steadiness, weights=held.duration_s))
     weight_s = held.duration_s * held.steadiness / steadiness
-    blur_cents = _BLUR_CENTS + _FLORID_BLUR_CENTS * (1 - steadiness)
+    blur_cents = _BLUR_CENTS + _FLORID_BLUR_CENTS * (1 - steadiness) * min(_SHORT_S / weight_s.sum(), 1) ** 0.5
     drift_cents = find_drift_cents(held.cents, weight_s)
     degree_cents, degree = peaks_cents(
         held.cents - drift_cents, weight_s, least_share=_LEAST_SHARE, blur_cents=blur_cents

@@ -20,6 +20,7 @@ from tercio.steps.report.motifs import motifs
 from tercio.steps.report.recordings import recording_pages
 from tercio.steps.report.review import review
 from tercio.steps.report.similarity import nearest_items, similarity
+from tercio.steps.report.styles import styles
 from tercio.steps.report.tunes import in_files, tunes
 
 
@@ -57,6 +58,7 @@ def build(
         "motifs": motifs(collected, write_data),
         "queries": collection.queries(collected, queries, melodies),
         "singers": collection.singers(collected, copies),
+        "styles": styles(collected, write_data),
         "similarity": similarity(collected, sorted(neighbours.keys() - copies), copies, settings.all_pairs_up_to),
         "metrics": collection.metrics(collected),
         "review": review(collected),
@@ -67,6 +69,7 @@ def build(
     front = collection.front_page(collected, clips) | about | {"views": list(views), "title": printable(corpus.name)}
     front |= {"findings": findings(collected, all_tunes, copies), "spectrogram": SPECTROGRAM}
     front["tunes"] = {tune["tune"]: [each["recording"] for each in tune["performances"]] for tune in all_tunes}
+    front["pooled"] = views["styles"]["columns"] if "styles" in views else []
     front["versions"] = read_json(Path(RESULTS_MARKER)).get("versions", {})
     write_kinship(collected, write_data)
     write_data("judgements", collected.rows("judgements"))

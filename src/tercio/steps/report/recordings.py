@@ -10,6 +10,7 @@ from tercio.steps import Inputs, Source
 from tercio.steps.collected import Collected
 from tercio.steps.references import load_reference
 from tercio.steps.report.items import copies_by_original, track_list
+from tercio.steps.report.styles import item_scales
 from tercio.steps.stored import load_f0_hz, load_if_finer, load_spans
 
 _FRAMES_PER_POINT = 2
@@ -43,6 +44,7 @@ def recording_pages(
                 "reference_notes": note_rows(load_reference(item, "notes")),
                 "layers": {name: span_rows(spans) for name, spans in layers.items() if spans},
                 **track_list(collected, item, copies, neighbours),
+                **item_scales(collected, item),
                 "metrics": [[row[name] for name in ("task", "method", "metric", "value")] for row in scores],
             },
         )

@@ -17,7 +17,7 @@ from tercio.styles.courses import find_cadences, find_path
 from tercio.styles.scales import Tuning, degrees_above, find_tuning, scale_above, sung_tonic_midi
 
 _EXAMPLE_MARGIN_S = 1.0  # on either side of a degree's longest stay, so that it is heard in its melody
-_DECIMALS = {"cents": 1, "s": 2, "share": 4}  # by the end of a column's name
+_DECIMALS = {"cents": 1, "s": 2, "share": 4, "minute": 3}  # by a word in a column's name
 
 Columns = dict[str, np.ndarray]
 

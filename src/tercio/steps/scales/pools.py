@@ -1,4 +1,4 @@
-"""pooled_scales.parquet and pooled_paths.parquet: the groups of every column of the metadata."""
+"""The pooled tables: the groups of every column of the metadata."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from tercio.schemas import SCHEMAS
 from tercio.steps import Input, Output, Source
 from tercio.steps.items.roster import Takes, load_items
 from tercio.steps.scales.items import rounded
-from tercio.styles.pools import DECADE, decades, pool_paths, pool_scales
+from tercio.styles.pools import DECADE, decades, pool_ornaments, pool_paths, pool_scales
 
 FOUND_MODE = "found_mode"  # the groups of item_styles, beside any column "mode" of the catalogue
 WHOLE = "whole_collection"  # a column in which every item has the same cell
@@ -26,19 +26,31 @@ def tabulate(
     styles: Input,
     scales: Input,
     paths: Input,
+    ornaments: Input,
     pooled_scales: Output,
     pooled_paths: Output,
+    pooled_ornaments: Output,
+    pooled_items: Output,
 ) -> None:
     takes = Takes(load_items(recordings, roster))
     names = pd.Series([item.name for item in takes.originals], dtype="str")
     groupings = _groupings(takes, dict(zip(*read_table(styles, ["item", "mode"]).to_pydict().values())))
-    for source, pool, path in ((scales, pool_scales, pooled_scales), (paths, pool_paths, pooled_paths)):
+    has_scale = names.isin(read_table(scales, ["item"])["item"].unique().to_pylist())
+    names, groupings = names[has_scale], {title: cells[has_scale] for title, cells in groupings.items()}
+    for source, pool, path in (
+        (scales, pool_scales, pooled_scales),
+        (paths, pool_paths, pooled_paths),
+        (ornaments, pool_ornaments, pooled_ornaments),
+    ):
         rows = read_table(source).to_pandas()
         pools = (
             pool(rows, pd.DataFrame({"item": names, "cell": cells}), "cell").assign(column=title)
             for title, cells in groupings.items()
         )
         write_parts(path, SCHEMAS[path.stem], (_table(path.stem, each) for each in pools if len(each)))
+    members = (pd.DataFrame({"column": title, "group": cells, "item": names}) for title, cells in groupings.items())
+    in_order = (_table("pooled_items", each.dropna().sort_values("group", kind="stable")) for each in members)
+    write_parts(pooled_items, SCHEMAS["pooled_items"], in_order)
 
 
 def _groupings(takes: Takes, modes: dict[str, int | None]) -> dict[str, pd.Series]:
