@@ -19,6 +19,7 @@ MODULES = (
     "singers",
     "similarity",
     "styles",
+    "scales",
     "presets",
 )  # each has a main(where)
 

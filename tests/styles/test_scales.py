@@ -140,8 +140,9 @@ def test_the_demo_has_scales_and_their_files(demo_results):
     assert set(scales["item"]) == set(items.index[items.sung_s > 0])
     assert np.allclose(scales.groupby("item").share.sum(), 1, atol=0.01)
     for name in ("scales", "paths", "cadences"):
-        rows = pd.read_parquet(demo_results / f"tables/{name}.parquet").join(items, on="item", rsuffix="_of_item")
-        assert ((rows.start_s >= rows.start_s_of_item - 0.05) & (rows.end_s <= rows.end_s_of_item + 0.05)).all()
+        rows = pd.read_parquet(demo_results / f"tables/{name}.parquet").set_index("item")
+        own = items.loc[rows.index]
+        assert ((rows.start_s >= own.start_s - 0.05) & (rows.end_s <= own.end_s + 0.05)).all()
     listed = pd.read_csv(demo_results / "export/scales/files.csv")
     assert {"item", "singer", "work", "whole_collection"} <= set(listed["column"])
     assert all((demo_results / "export/scales" / name).read_text().endswith("2/1\n") for name in listed.file)

@@ -7,6 +7,7 @@ from scipy import stats
 
 from tercio.melody import Notes, midi_to_hz
 from tercio.results.arrays import Row, save_rows
+from tercio.results.tables import from_rows, write_table
 from tercio.steps import Inputs, Source
 from tercio.steps.items.stretches import UNCUT, Cutting, Stretch
 from tercio.steps.scales import items, pools, telling, traits
@@ -69,11 +70,19 @@ def test_two_styles_are_told_apart_by_third_path_and_cadence(tmp_path):
     styles, scales, paths, cadences, pooled, pooled_paths, table, examples, part = (tmp_path / name for name in names)
 
     items.tabulate(sources, roster, styles, tunings, scales, paths, cadences)
-    pools.tabulate(sources, roster, styles, scales, paths, pooled, pooled_paths)
+    counts = [(each.name, each.name, "turn", number, 2.0 * number, 1.0, 2.0) for number, each in enumerate(sources)]
+    ornaments = write_table(tmp_path / "ornaments", from_rows("ornaments", counts))
+    rates, members = tmp_path / "pooled_ornaments", tmp_path / "pooled_items"
+    pools.tabulate(sources, roster, styles, scales, paths, ornaments, pooled, pooled_paths, rates, members)
     telling.find(sources, roster, scales, paths, cadences, part)
     traits.tabulate({"scales": part}, table, examples)
 
     assert set(pd.read_parquet(pooled)["column"]) == {"style", "village", "found_mode", "whole_collection"}
+    turns = pd.read_parquet(rates).set_index("group").loc["falling"]
+    interval = stats.ttest_1samp(range(0, 48, 4), 0).confidence_interval()
+    assert (turns["count"], turns.per_minute, turns["item"]) == (132, 22, "song10")
+    assert (turns.per_minute_low, turns.per_minute_high) == pytest.approx(interval, abs=0.001)
+    assert list(pd.read_parquet(members).query("group == 'rising'")["item"]) == [each.name for each in sources[1::2]]
     own = pd.read_parquet(table).query("group == 'falling'").set_index("name")
     assert own.value["descent from opening to close"] - own.elsewhere["descent from opening to close"] > 1200
     assert own.value["cadences on the tonic (-35 to 35 cents)"] == 1

@@ -19,6 +19,7 @@ _MORE_BLUR_CENTS = 25.0  # over the root of their number, since a few fall into 
 _LEAST_SHARE = 0.01
 _LEAST_SUNG_IN = 0.25  # of a group's performances, for a degree to be the group's
 _YEAR = re.compile(r"(?<!\d)(1[5-9]\d|20\d)\d(?!\d)")
+_FROM_TABLES_ONLY = ("cadence_share", "recording", "start_s", "end_s")  # what find_scale does not give
 _DATED_BY = ("year", "date")
 
 POOLED_SCALE = (
@@ -39,7 +40,8 @@ def pool_scales(scales: pd.DataFrame, items: pd.DataFrame, by: str) -> pd.DataFr
     by
         A column of ``items``, or ``decade``, which is taken from its year or date.
     """
-    columns = {name: scales[name].to_numpy() for name in scales.columns}
+    columns = {name: np.full(len(scales), np.nan) for name in _FROM_TABLES_ONLY}
+    columns |= {name: scales[name].to_numpy() for name in scales.columns}
     columns["performance"] = pd.factorize(scales["item"], sort=True)[0]
     rows = [
         (by, group, *degree)
