@@ -38,6 +38,12 @@ def test_degrees_are_found_through_vibrato_and_drift(drift_cents):
     assert scale.spread_cents.max() < 10
 
 
+def test_of_two_degrees_that_drift_past_the_tonic_the_closing_one_is_it():
+    notes = melody([*[0, 100, 100, 400, 500, 700, 500, 400] * 12, 0])
+    sinking = notes._replace(midi=notes.midi - np.linspace(0, 1.1, len(notes.midi)))
+    assert find_scale(sinking, tonic_hz=TONIC_HZ).degree_cents == pytest.approx([0, 100, 400, 500, 700], abs=5)
+
+
 def test_a_pitch_is_put_on_the_scale_as_it_then_lay():
     tuning = find_tuning(sung(-90))
     late = on_scale(tuning, np.array([56.0]), np.array([TONIC_MIDI + 2.9]))

@@ -85,7 +85,7 @@ def test_two_styles_are_told_apart_by_third_path_and_cadence(tmp_path):
     assert list(pd.read_parquet(members).query("group == 'rising'")["item"]) == [each.name for each in sources[1::2]]
     own = pd.read_parquet(table).query("group == 'falling'").set_index("name")
     assert own.value["descent from opening to close"] - own.elsewhere["descent from opening to close"] > 1200
-    assert own.value["cadences on the tonic (-35 to 35 cents)"] == 1
+    assert own.value["cadences on the tonic (−35 to 35 cents)"] == 1
     third = own.loc["time on the neutral third (315 to 385 cents)"]
     assert (third.value, third.elsewhere, third.works) == (pytest.approx(1 / 6, abs=1e-3), 0, 12)
     heard = pd.read_parquet(examples).query("trait == @third.trait")

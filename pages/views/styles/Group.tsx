@@ -6,9 +6,10 @@ import { cellAddress } from "../../data/addresses";
 import { catalogue } from "../../data/catalogue";
 import { useAwaited } from "../../data/load";
 import { Credited, paged, Remark, Soft, Title, Tools, When } from "../../parts/basics";
+import { Play } from "../../parts/Play";
 import { type Column, Table } from "../../parts/Table";
 import { addressOf, param } from "../../router";
-import { capitalised, counted, dotted, number, words } from "../../text";
+import { capitalised, counted, dotted, number, shorten, words } from "../../text";
 import {
   columnTitle,
   exampleOf,
@@ -27,6 +28,7 @@ import { Figure, type Format, Hear, share, tenths, whole, withSign } from "./fig
 import { MotifShape, PathPlot, ScalePlot } from "./plots";
 
 const TESTED_COLUMNS = ["style", "singer"];
+const LONGEST_NAME = 14;
 const WIDEST_RISE_CENTS = 100; // a wider interval says nothing
 const FORMATS: Partial<Record<string, Format>> = {
   share,
@@ -65,7 +67,7 @@ function TraitTable({ label, traits }: { label: string; traits: Trait[] }): VNod
   const heard = ({ examples }: Trait): VNode => (
     <span class="examples">
       {examples.map((place) => (
-        <Hear place={place} />
+        <Play place={place}>▶ {shorten(catalogue().at(place).name, LONGEST_NAME)}</Play>
       ))}
     </span>
   );
@@ -93,8 +95,13 @@ function Traits({ group: { column, traits } }: { group: GroupData }): VNode {
           : `Nothing in which it differs from the other ${column}s is beyond chance. That takes about ten works, since each counts once.`}
       </Remark>
       {others.length > 0 && <TraitTable label="Traits" traits={others} />}
-      {motifs.length > 0 && <h2>Telling motifs</h2>}
-      {motifs.length > 0 && <TraitTable label="Motifs" traits={motifs} />}
+      {motifs.length > 0 && (
+        <>
+          <h2>Telling motifs</h2>
+          <Remark>Runs of notes that are commoner here than elsewhere, as degrees: 1 is the tonic.</Remark>
+          <TraitTable label="Motifs" traits={motifs} />
+        </>
+      )}
     </section>
   );
 }
@@ -128,6 +135,7 @@ function Members({ items }: { items: string[] }): VNode {
 
 function Loaded({ group }: { group: GroupData }): VNode {
   const { column, name, performances, drawn } = group;
+  const isOrnamented = group.ornaments.some(({ count }) => count);
   return (
     <>
       <Tools>
@@ -152,8 +160,8 @@ function Loaded({ group }: { group: GroupData }): VNode {
           <h2>Path</h2>
           <Remark>How high the melody lies in each tenth of a performance, in cents.</Remark>
           <PathPlot paths={[group.path]} />
-          {group.ornaments.length > 0 && <h2>Ornaments</h2>}
-          {group.ornaments.length > 0 && <Ornaments ornaments={group.ornaments} />}
+          {isOrnamented && <h2>Ornaments</h2>}
+          {isOrnamented && <Ornaments ornaments={group.ornaments} />}
         </section>
       </div>
       <h2>Degrees and cadences</h2>

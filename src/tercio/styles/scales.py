@@ -22,6 +22,7 @@ _LEAST_DIP = 0.1  # by which the density must fall between a degree and a weight
 _LEAST_HELD_S = 0.02  # of steady pitch; with less, the melody only passes through a degree
 _TONIC_CENTS = 50.0  # how near a degree must come to the tonic that is given, to be that tonic
 _TONIC_AIM_CENTS = 30.0
+_CLOSING_ODDS = 3.0  # for the last degree that is sung, where a wide drift brings several past the tonic
 _MIDDLE_CENTS = (-600, 1500)  # above the tonic; a melody whose middle lies beyond was given it in another octave
 
 
@@ -157,6 +158,7 @@ def sung_tonic_midi(tuning: Tuning, tonic_hz: float | None) -> float:
     nearest_cents = np.abs(away_cents[:, None] + tuning.drift_cents).min(axis=1)
     is_near = nearest_cents <= _TONIC_CENTS
     merit = np.bincount(tuning.degree, tuning.held_s) * np.exp(-0.5 * (nearest_cents / _TONIC_AIM_CENTS) ** 2) * is_near
+    merit[tuning.degree[-1]] *= _CLOSING_ODDS
     tonic_midi = given_midi + (away_cents[merit.argmax()] / 100 if is_near.any() else 0)
     middle_cents, (low, high) = 100 * (np.average(tuning.midi, weights=tuning.duration_s) - tonic_midi), _MIDDLE_CENTS
     is_elsewhere = not low <= middle_cents <= high

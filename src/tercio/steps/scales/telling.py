@@ -89,7 +89,9 @@ def _in_windows(
             near = np.flatnonzero(np.abs(apart_cents(_WINDOWS_CENTS, middle_cents)) < _SAME_DEGREE_CENTS)
             if kept.isdisjoint((group, is_more, each) for each in near.tolist()):
                 kept.add((group, is_more, window))
-                bounds = f"{middle_cents - _HALF_WINDOW_CENTS} to {middle_cents + _HALF_WINDOW_CENTS} cents"
+                bounds = f"{middle_cents - _HALF_WINDOW_CENTS} to {middle_cents + _HALF_WINDOW_CENTS} cents".replace(
+                    "-", "−"
+                )
                 name = f"{verb} the {degree_name(middle_cents)} ({bounds})"
                 yield compared.trait(group, window, Measure(kind, name, "share", [middle_cents]), locate)
 
