@@ -120,6 +120,14 @@ def test_it_draws_on_given_axes_and_shows_itself_in_a_notebook(demo_results):
     assert passage.render("pdf", small) == passage.render("pdf", small)
 
 
+def test_a_few_notes_are_written_in_the_key_of_their_item(demo_results, caplog):
+    opened = tercio.open(demo_results)
+    few, whole = (own._key(Look()) for own in (opened.passage(SONG, 2, 3), opened.item(SONG)))
+    assert (few.tonic_fifths, few.signature) == (whole.tonic_fifths, 0)
+    opened.passage(SONG, 2, 3).render("svg", Look(show="notation"))
+    assert not caplog.records  # such as a font that is not installed
+
+
 def test_a_comparison_shows_what_only_one_sings(demo_results):
     opened = tercio.open(demo_results)
     lines = opened.item(SONG).phrases

@@ -71,8 +71,8 @@ class Comparison(Excerpt):
             for side, own in enumerate(self.passages)
         )
 
-    def _tonic(self, look: Look) -> str | int:
-        return self.passages[0]._tonic(look)
+    def _whole_cents(self, look: Look) -> np.ndarray:
+        return self.passages[0]._whole_cents(look)
 
     def _lines(self, look: Look) -> list[Line]:
         """They are numbered, since each passage has phrase letters of its own."""

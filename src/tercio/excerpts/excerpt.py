@@ -210,26 +210,29 @@ class Excerpt(ABC):
     def _has_notes(self) -> bool:
         return any((self._store.folder / "recordings").glob("*/notes.parquet"))
 
-    def _tonic(self, look: Look) -> str | int:
-        return round(self.tonic_midi) if look.tonic == "sung" else look.tonic
+    def _whole_cents(self, look: Look) -> np.ndarray | None:
+        """The notes that choose its key, if they are more than its own."""
+        return None
 
     def _key(self, look: Look) -> Key:
-        return key_for(self._lines(look), self._tonic(look))
+        tonic = round(self.tonic_midi) if look.tonic == "sung" else look.tonic
+        return key_for(self._lines(look), tonic, whole_cents=self._whole_cents(look))
 
     def _musicxml(self, lines: list[Line], look: Look, width: float = 1.0) -> str:
         texts = {"title": self.title, "remark": self._how_written(lines, look)}
         return notation.musicxml(
-            lines, tonic=self._tonic(look), shows_cents=look.cents, steady_s=self._steady_s, width=width, **texts
+            lines, tonic=self._key(look), shows_cents=look.cents, steady_s=self._steady_s, width=width, **texts
         )
 
     def _how_written(self, lines: list[Line], look: Look) -> str:
-        usual_s, tonic = eighth_s(lines), key_for(lines, self._tonic(look)).spell(0)
+        usual_s, tonic = eighth_s(lines), self._key(look).spell(0)
         return f"The tonic is written {tonic}." + (f" An eighth is about {usual_s:.2f}\u00a0s." if usual_s else "")
 
     def _midi(self, look: Look) -> bytes:
-        lines, notes = self._needed_lines(look), self._played(look)
+        self._needed_lines(look)
+        notes = self._played(look)
         if look.tonic not in ("auto", "sung"):
-            notes = notes._replace(midi=notes.midi - self.tonic_midi + key_for(lines, look.tonic).tonic_midi)
+            notes = notes._replace(midi=notes.midi - self.tonic_midi + self._key(look).tonic_midi)
         return midi_file(notes._replace(midi=notes.midi.clip(0, 127)))
 
     def _shown_lines(self, look: Look) -> list[Line]:

@@ -82,8 +82,8 @@ class Motif(Excerpt):
         numbered = [f"{number}. {shortened(label, _LONGEST_LABEL)}" for number, label in enumerate(labels, 1)]
         return list(zip(numbered, passages, moves_cents))
 
-    def _tonic(self, look: Look) -> str | int:
-        return next(own for _, own, move_cents in self._shown(look) if not move_cents)._tonic(look)
+    def _whole_cents(self, look: Look) -> np.ndarray:
+        return np.concatenate([own._whole_cents(look) for _, own, move_cents in self._shown(look) if not move_cents])
 
     def _contours(self) -> pd.DataFrame:
         return pd.concat([own._contours().assign(occurrence=at) for at, own in enumerate(self.passages, 1)])

@@ -158,14 +158,9 @@ class Passage(Excerpt):
         corrected = " Some notes were corrected by hand." if self._own_notes[1].any() else ""
         return f"The line is the sung pitch{bars}{brackets}.{corrected}"
 
-    def _tonic(self, look: Look) -> str | int:
-        """A few notes do not show their mode, so the whole item chooses."""
-        return self._usual_tonic if look.tonic == "auto" else super()._tonic(look)
-
-    @cached_property
-    def _usual_tonic(self) -> str:
-        notes = self._all_notes[0].between(self.cells.get("start_s", 0), self.cells.get("end_s", math.inf))
-        return key_for([Line(self.cents(notes.midi))]).spell(0).letter
+    def _whole_cents(self, look: Look) -> np.ndarray:
+        whole = self._all_notes[0].between(self.cells.get("start_s", 0), self.cells.get("end_s", math.inf))
+        return self.cents(np.append(whole.midi, self.notes.midi))
 
     def _note(self, lines: list[Line], look: Look) -> str:
         return f"{super()._note(lines, look)} The sung tonic, {self._tonic_hz():.1f}\u00a0Hz, is {self._tonic_source}."

@@ -57,10 +57,9 @@ class Scale(Excerpt):
         """Returns a row for each degree, as in the table ``scales``, or for a group as in ``pooled_scales``."""
         return self.degrees.copy()
 
-    def _tonic(self, look: Look) -> str | int:
-        if self._is_pooled and look.tonic == "sung":
-            return "auto"  # each has its own
-        return super()._tonic(look) if self._is_pooled else self._item._tonic(look)
+    def _whole_cents(self, look: Look) -> np.ndarray:
+        """A weak degree that the scale lacks may still show the mode."""
+        return self.scales["degree_cents"].to_numpy(float) if self._is_pooled else self._item._whole_cents(look)
 
     def _lines(self, look: Look) -> list[Line]:
         return [Line(self.degrees["degree_cents"].to_numpy(float))]

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 STAFF_UNITS = 720  # the height of a staff, in Verovio's units
 _NUMBER = re.compile(r"-?[\d.]+")
 _ANCHORS = {"middle": "center", "end": "right"}
-_SERIF = ["STIXGeneral", "Times New Roman", "serif"]  # as wide as the Times that Verovio leaves room for
+_SERIF = ["STIXGeneral", "serif"]  # matplotlib brings it, and it is as wide as the Times that Verovio leaves room for
+_LATIN = re.compile("[ -\u017f−…]*")
 
 
 class Staves:
@@ -35,6 +36,7 @@ class Staves:
         """``width`` is that of the axes, in Verovio's units."""
         from matplotlib.patches import PathPatch
         from matplotlib.path import Path
+        from matplotlib.patheffects import Normal
 
         for colour, paths in self.fills.items():
             for path in paths:  # one by one, since two that overlap may wind opposite ways
@@ -43,7 +45,9 @@ class Staves:
             style: dict[str, Any] = {"lw": thickness * points_per_unit, "capstyle": "butt", "snap": False}
             ax.add_artist(PathPatch(Path.make_compound_path(*paths), fill=False, color=colour, zorder=0.5, **style))
         for (x, y), text, size, style in self.texts:
-            ax.text(x, y, text, fontsize=size * points_per_unit, family=_SERIF, parse_math=False, **style)
+            written = ax.text(x, y, text, fontsize=size * points_per_unit, family=_SERIF, parse_math=False, **style)
+            if _LATIN.fullmatch(text):  # as outlines, since a reader's wider font would run into the notes
+                written.set_path_effects([Normal()])
         ax.set(xlim=(0, width), ylim=(self.height, 0))
         ax.set_axis_off()
 

@@ -28,15 +28,15 @@ _LONGEST_LETTER = 3  # a longer label is a caption
 _VOICE_PROGRAM = 54  # General MIDI's "voice oohs"
 
 
-def key_for(lines: Sequence[Line], tonic: str | int = "auto") -> Key:
-    """Returns the key in which ``musicxml`` writes these lines."""
-    return choose_key(_semitones(lines), tonic)
+def key_for(lines: Sequence[Line], tonic: str | int = "auto", *, whole_cents: np.ndarray | None = None) -> Key:
+    """Returns the key for these lines. ``whole_cents`` are the notes of the performance that they are taken from."""
+    return choose_key(_semitones(lines), tonic, whole=None if whole_cents is None else nearest_semitones(whole_cents))
 
 
 def musicxml(
     lines: Sequence[Line],
     *,
-    tonic: str | int = "auto",
+    tonic: str | int | Key = "auto",
     title: str = "",
     remark: str = "",
     shows_cents: bool = True,
@@ -55,7 +55,7 @@ def musicxml(
     usual_s = rhythm.eighth_s(lines)
     semitones = np.split(_semitones(lines), np.cumsum([np.size(line.cents) for line in lines]))
     systems = [rhythm.systems(rhythm.written(*each, usual_s, steady_s), width) for each in zip(lines, semitones)]
-    key, part = key_for(lines, tonic), Element("part", id="P1")
+    key, part = tonic if isinstance(tonic, Key) else key_for(lines, tonic), Element("part", id="P1")
     for line, own in zip(lines, systems):
         for notes in own:
             is_first = len(part) == 0

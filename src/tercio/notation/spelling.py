@@ -71,13 +71,14 @@ def nearest_semitones(cents: np.ndarray) -> np.ndarray:
     return np.where(np.abs(cents - 100 * nearest) > _SURELY_CENTS, commoner, nearest)
 
 
-def choose_key(semitones: np.ndarray, tonic: str | int = "auto") -> Key:
+def choose_key(semitones: np.ndarray, tonic: str | int = "auto", *, whole: np.ndarray | None = None) -> Key:
     """Returns the key in which notes, in whole semitones above their tonic, need the fewest accidentals.
 
     ``tonic`` is a name such as ``E4``, or ``E`` for whichever octave suits the treble staff, or a MIDI number.
     ``auto`` is the white key on which the melody needs no signature: E for a Phrygian one, C for a major one.
+    A few notes do not show their mode, so those of the ``whole`` performance may choose it.
     """
-    counts = np.bincount(semitones % 12, minlength=12)
+    counts = np.bincount((semitones if whole is None else whole) % 12, minlength=12)
     held = {mode: counts[7 * np.arange(mode - 1, mode + 6) % 12].sum() for mode in _MODES}
     fitting = [mode for mode in _MODES if held[mode] == max(held.values())]
     mode = fitting[0]
