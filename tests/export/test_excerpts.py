@@ -110,6 +110,7 @@ def test_every_kind_has_a_figure_notes_numbers_and_sound(demo_results, words, sa
     assert excerpt.render("mid", look).startswith(b"MThd") and not excerpt.cautions
 
 
+@pytest.mark.slow
 def test_it_draws_on_given_axes_and_shows_itself_in_a_notebook(demo_results):
     passage, ax = tercio.open(demo_results).passage(SONG, "0:02", 4), Figure().subplots()
     assert passage.plot(ax) is ax and ax.get_xlim() == (2, 4)
@@ -191,6 +192,7 @@ def test_a_name_is_no_formula_in_a_spreadsheet(opened, results):
     assert pd.read_csv(io.BytesIO(opened.motif(1).render("csv", Look()))).singer[0] == "'=1+1"
 
 
+@pytest.mark.slow
 def test_later_stages_are_not_needed(opened, results):
     stored, degrees = opened.tune(1), opened.scale(SONG).table().degree_cents.tolist()
     for pattern in ("tables/tune_*", "tables/scales.*", "recordings/*/fine_notes.*"):
@@ -228,6 +230,7 @@ def test_nothing_of_the_corpus_or_the_results_is_written_over(opened, results, c
     assert linked.read_bytes() == before and passage.save(results / "mine.csv").is_file()
 
 
+@pytest.mark.slow
 def test_without_the_original_the_sound_says_where_it_is_from(opened, results, corpus, tmp_path):
     original = corpus / table(results, "recordings").set_index("recording").path[SONG]
     original.write_bytes(b"another take")

@@ -79,7 +79,7 @@ def time_axis(ax: "Axes", start_s: float, end_s: float) -> None:
 
     ax.set(xlim=(start_s, end_s), xlabel="Time (s)")
     if end_s > 120:
-        decimals = 0 if end_s - start_s >= 8 else 1 if end_s - start_s >= 0.8 else 2
+        decimals = 0 if end_s - start_s > 4.5 else 1 if end_s - start_s > 0.45 else 2  # as fine as the ticks
         ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
         ax.xaxis.set_major_formatter(FuncFormatter(lambda time_s, _: clock(time_s, decimals)))
         ax.set_xlabel("Time (min:s)")

@@ -162,7 +162,8 @@ class Excerpt(ABC):
         if ending == "wav":
             return sound.as_wav(sound.in_turn([each.sound for each in self._heard(look)]))
         if ending == "musicxml":
-            return self._musicxml(self._needed_lines(look), look).encode()
+            lines = self._needed_lines(look)
+            return self._musicxml(lines, look, title=self.title, remark=self._how_written(lines, look)).encode()
         if ending == "mid":
             return self._midi(look)
         if ending in ("csv", "f0.csv"):
@@ -218,10 +219,9 @@ class Excerpt(ABC):
         tonic = round(self.tonic_midi) if look.tonic == "sung" else look.tonic
         return key_for(self._lines(look), tonic, whole_cents=self._whole_cents(look))
 
-    def _musicxml(self, lines: list[Line], look: Look, width: float = 1.0) -> str:
-        texts = {"title": self.title, "remark": self._how_written(lines, look)}
+    def _musicxml(self, lines: list[Line], look: Look, **layout: Any) -> str:
         return notation.musicxml(
-            lines, tonic=self._key(look), shows_cents=look.cents, steady_s=self._steady_s, width=width, **texts
+            lines, tonic=self._key(look), shows_cents=look.cents, steady_s=self._steady_s, **layout
         )
 
     def _how_written(self, lines: list[Line], look: Look) -> str:
@@ -259,7 +259,7 @@ class Excerpt(ABC):
             ending,
             title=self.title * look.caption,
             panels=self._panels(look) if look.show != "notation" else [],
-            engraved=notation.engrave(self._musicxml(lines, look, width)) if lines else None,
+            engraved=notation.engrave(self._musicxml(lines, look, width=width)) if lines else None,
             note=self._note(lines, look) * look.caption,
             width_mm=look.width_mm,
         )

@@ -18,7 +18,6 @@ from tercio.excerpts.look import Look
 from tercio.excerpts.store import Row, Store
 from tercio.melody import Notes, Span, hz_to_midi, midi_to_hz
 from tercio.notation import Line, lines_of
-from tercio.notation.document import key_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -157,6 +156,9 @@ class Passage(Excerpt):
         brackets = ", and brackets its phrases" if self.phrases else ""
         corrected = " Some notes were corrected by hand." if self._own_notes[1].any() else ""
         return f"The line is the sung pitch{bars}{brackets}.{corrected}"
+
+    def _about_notation(self, look: Look) -> str:
+        return "The staves also have its ornaments." * (len(self._fine.note) > len(self.notes.midi))
 
     def _whole_cents(self, look: Look) -> np.ndarray:
         whole = self._all_notes[0].between(self.cells.get("start_s", 0), self.cells.get("end_s", math.inf))

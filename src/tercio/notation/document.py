@@ -1,4 +1,4 @@
-"""Lines as a MusicXML document: each system is one bar of its own length, with no time signature shown."""
+"""Lines as a MusicXML document: each system is one bar of its own length, without a metre."""
 
 import re
 from collections.abc import Sequence
@@ -48,6 +48,7 @@ def musicxml(
     ``tonic`` is the pitch on which the tonic is written: ``E4``, ``E`` in any octave, a MIDI number, or ``auto`` for
     the white key that needs no signature. ``shows_cents`` writes deviations of 20 cents or more above the notes that
     last ``steady_s``. A system is at most about 15 cm long at a staff of 6.5 mm, times ``width``.
+    The ``remark`` stands under the last.
     """
     lines = [line for line in lines if np.size(line.cents)]
     if not lines:
@@ -60,11 +61,14 @@ def musicxml(
         for notes in own:
             is_first = len(part) == 0
             bar = SubElement(part, "measure", number=str(len(part) + 1), implicit="yes")
-            if not is_first:
+            if is_first:
+                bar.append(_attributes(key, key.tonic_midi + float(np.median(_semitones(lines)))))
+            else:
                 SubElement(bar, "print", {"new-system": "yes"})
-            bar.append(_attributes(notes, key, float(np.median(_semitones(lines))) if is_first else None))
             if is_first and usual_s:
-                SubElement(bar, "sound", tempo=f"{30 / usual_s:.1f}")  # quarters a minute
+                SubElement(bar, "sound", tempo=f"{max(round(30 / usual_s), 1)}")  # quarters a minute
+            if remark and notes is systems[-1][-1]:
+                bar.append(_direction(remark, "words", {"font-style": "italic"}, placement="below"))
             _add_notes(bar, notes, key, shows_cents)
             if line.label and notes is own[0]:  # after the notes, so that it is set above their cents
                 _add(SubElement(bar, "backup"), "duration", _sixteenths(notes))
@@ -72,7 +76,7 @@ def musicxml(
                 _add(SubElement(bar, "forward"), "duration", _sixteenths(notes))
             style = "none" if notes is not own[-1] else "light-light" if own is systems[-1] else "regular"
             _add(SubElement(bar, "barline", location="right"), "bar-style", style)
-    score = _heading(title, remark)
+    score = _heading(title)
     score.append(part)
     indent(score, " ")
     return _PREAMBLE + tostring(score, encoding="unicode") + "\n"
@@ -90,12 +94,10 @@ def _add(parent: Element, tag: str, text: object, attributes: dict[str, str] | N
     SubElement(parent, tag, attributes or {}).text = _NOT_IN_XML.sub(" ", str(text))
 
 
-def _heading(title: str, remark: str) -> Element:
+def _heading(title: str) -> Element:
     score = Element("score-partwise", version="4.0")
     if title:
         _add(SubElement(score, "work"), "work-title", title)
-    if remark:
-        _add(score, "movement-title", remark)  # which notation programs print as a subtitle
     encoding = SubElement(SubElement(score, "identification"), "encoding")
     _add(encoding, "software", "Tercio")
     for element in ("accidental", "beam"):
@@ -108,28 +110,21 @@ def _heading(title: str, remark: str) -> Element:
     return score
 
 
-def _attributes(notes: list[Written], key: Key, centre_semitones: float | None) -> Element:
-    """The first bar, which is given the melody's centre, also has the signature and the clef."""
+def _attributes(key: Key, centre_midi: float) -> Element:
     attributes = Element("attributes")
-    if centre_semitones is not None:
-        _add(attributes, "divisions", QUARTER)
-        _add(SubElement(attributes, "key"), "fifths", key.signature)
-    # A hidden time signature that fits exactly, since notation programs fill or cut a bar that has none.
-    time = SubElement(attributes, "time", {"print-object": "no"})
-    _add(time, "beats", _sixteenths(notes))
-    _add(time, "beat-type", 16)
-    if centre_semitones is not None:
-        clef, centre_midi = SubElement(attributes, "clef"), key.tonic_midi + centre_semitones
-        is_bass = centre_midi < _LOWEST_FOR_TENOR_MIDI
-        _add(clef, "sign", "F" if is_bass else "G")
-        _add(clef, "line", 4 if is_bass else 2)
-        if not is_bass and centre_midi < _LOWEST_FOR_TREBLE_MIDI:
-            _add(clef, "clef-octave-change", -1)
+    _add(attributes, "divisions", QUARTER)
+    _add(SubElement(attributes, "key"), "fifths", key.signature)
+    SubElement(SubElement(attributes, "time", {"print-object": "no"}), "senza-misura")
+    clef, is_bass = SubElement(attributes, "clef"), centre_midi < _LOWEST_FOR_TENOR_MIDI
+    _add(clef, "sign", "F" if is_bass else "G")
+    _add(clef, "line", 4 if is_bass else 2)
+    if not is_bass and centre_midi < _LOWEST_FOR_TREBLE_MIDI:
+        _add(clef, "clef-octave-change", -1)
     return attributes
 
 
-def _direction(text: str, kind: str, style: dict[str, str]) -> Element:
-    direction = Element("direction", placement="above")
+def _direction(text: str, kind: str, style: dict[str, str], placement: str = "above") -> Element:
+    direction = Element("direction", placement=placement)
     _add(SubElement(direction, "direction-type"), kind, text, style)
     return direction
 

@@ -64,7 +64,7 @@ def written(line: Line, semitones: np.ndarray, usual_s: float | None, steady_s: 
         is_short = np.zeros(len(cents), dtype=bool)
     values = np.take([SIXTEENTH, EIGHTH, QUARTER, HALF], np.searchsorted(_LEAST_SIXTEENTHS, sixteenths))
     is_ornament = is_short if line.is_ornament is None else _column(line, line.is_ornament, False)
-    is_ornament = is_ornament & ~is_ornament.all()  # small notes need one to lean on
+    is_ornament = np.append(is_ornament[:-1], False)  # a small note leans on the one after it
     is_marked = _column(line, line.is_marked, False)
     rest_s = np.append(rest_s[:-1], 0)
     is_steady = (length_s >= steady_s) & ~is_ornament
