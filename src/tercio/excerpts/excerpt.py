@@ -43,7 +43,7 @@ MEDIA_TYPES = {
     "html": "text/html",
 }
 _OTHER_ENDINGS = {"xml": "musicxml", "midi": "mid", "htm": "html"}
-_SYSTEM_MM = 160  # that ``notation.musicxml`` fills by default
+_SYSTEM_MM = 153  # the longest that ``notation.musicxml`` makes by default
 _CLEF_MM = 15
 _MOST_ENGRAVED = 1500  # notes in one figure: several pages' worth
 _NOTEBOOK_INCHES = (9, 3)
