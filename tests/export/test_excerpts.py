@@ -230,6 +230,22 @@ def test_nothing_of_the_corpus_or_the_results_is_written_over(opened, results, c
     assert linked.read_bytes() == before and passage.save(results / "mine.csv").is_file()
 
 
+def test_either_of_corpus_and_results_may_lie_in_the_other(results, corpus):
+    inner = results.rename(corpus / "results")
+    assert tercio.open(inner).passage(SONG, 2, 3).save(inner / "mine.csv").is_file()
+    inner.rename(results)
+    inner = corpus.rename(results / "corpus")
+    (results / CATALOGUE).write_text(json.dumps(json.loads((results / CATALOGUE).read_text()) | {"corpus": str(inner)}))
+    with pytest.raises(InputError, match="lies in the corpus"):
+        tercio.open(results).passage(SONG, 2, 3).save(inner / "metadata.csv")
+
+
+def test_a_passage_through_several_items_says_whose_tonic_it_has(demo_results):
+    opened = tercio.open(demo_results)
+    assert "several items" in opened.passage("tape", 0, np.inf).cautions[0]
+    assert not opened.item("tape#2").cautions
+
+
 @pytest.mark.slow
 def test_without_the_original_the_sound_says_where_it_is_from(opened, results, corpus, tmp_path):
     original = corpus / table(results, "recordings").set_index("recording").path[SONG]

@@ -16,7 +16,7 @@ def check_destination(store: Store, path: Path) -> Path:
         raise InputError(f"{path} is a folder; name a file")
     if any(_lies_in(real, store.folder / name) for name in (*_KEPT, CORRECTIONS, JUDGEMENTS)):
         raise InputError(f"{path} is part of the results; save it elsewhere")
-    if not _lies_in(real, store.folder) and _is_in_corpus(store, real):
+    if _is_in_corpus(store, real):
         raise InputError(f"{path} lies in the corpus, which Tercio never writes to; save it elsewhere")
     return real
 
@@ -35,7 +35,9 @@ def _is_in_corpus(store: Store, path: Path) -> bool:
     entries = [*catalogue.recordings.values(), *catalogue.queries.values()]
     files = [corpus / name for entry in entries for name in entry.files.values()]
     # The corpus may be made of links to files and folders that lie elsewhere.
-    if any(_lies_in(path, folder) for folder in {corpus, *(file.parent for file in files)}):
+    holders = [folder for folder in {corpus, *(file.parent for file in files)} if _lies_in(path, folder)]
+    # Results may be kept inside their corpus, and are no part of it.
+    if any(not (_lies_in(path, store.folder) and _lies_in(store.folder, folder)) for folder in holders):
         return True
     return path.exists() and any(each.exists() and each.samefile(path) for each in (*corpus.iterdir(), *files))
 

@@ -88,8 +88,8 @@ def time_axis(ax: "Axes", start_s: float, end_s: float) -> None:
 def contour(ax: "Axes", time_s: np.ndarray, cents: np.ndarray, **style: Any) -> Any:
     leaps = np.flatnonzero(np.abs(np.diff(cents)) > _LEAP_CENTS) + 1
     broken = (np.insert(values, leaps, np.nan) for values in (time_s, cents))
-    style = {"color": INK, "lw": 0.55, "solid_joinstyle": "round"} | style
-    return ax.plot(*broken, **style)[0]
+    usual: dict[str, Any] = {"color": INK, "lw": 0.55, "solid_joinstyle": "round"}
+    return ax.plot(*broken, **usual | style)[0]
 
 
 def note_bars(ax: "Axes", notes: Notes, cents: np.ndarray, colour: str = NOTE, *, is_on_top: bool = False) -> None:

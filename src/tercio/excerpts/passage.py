@@ -29,6 +29,7 @@ _TONIC_SOURCES = {"user": "set by hand", "metadata": "from the catalogue", "dron
 _ROW_S_PER_MM = 0.12  # a row of a figure holds at most so much time, and ornaments can still be seen
 _MOST_ROWS = 8
 _SHORTEST_S = 0.05
+_GLANCE_S = 1.0  # a passage may reach so far into a neighbouring item by accident
 _DEFAULT_TONIC_MIDI = 60.0
 
 
@@ -46,6 +47,9 @@ class Passage(Excerpt):
         self._stem = f"{self.recording}-{self.start_s:.1f}-{self.end_s:.1f}"
         self.tonic_midi, self._tonic_source = self._find_tonic()
         self._caution(*store.cautions([self.recording], WAITING_KINDS))
+        items = store.rows("items", "recording", self.recording)
+        if sum(min(row["end_s"], self.end_s) - max(row["start_s"], self.start_s) > _GLANCE_S for row in items) > 1:
+            self._caution(f"The passage runs through several items. All is measured from the tonic of {self.name}.")
 
     @cached_property
     def _all_notes(self) -> tuple[Notes, np.ndarray]:
