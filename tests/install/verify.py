@@ -10,7 +10,7 @@ from tercio.schemas import SCHEMAS
 results = Path(sys.argv[1])
 recordings = pq.read_table(results / "tables" / "recordings.parquet").to_pylist()
 assert [row["status"] for row in recordings] == ["ok"] * 4, recordings
-for name in SCHEMAS.keys() - {"judgements", "cuts", "copies", "traits", "trait_examples"}:
+for name in SCHEMAS.keys() - {"judgements", "cuts", "copies", "traits", "trait_examples", "trait_motifs"}:
     paths = [*results.glob(f"recordings/*/{name}.parquet")] or [results / "tables" / f"{name}.parquet"]
     assert all(pq.read_metadata(path).num_rows for path in paths), name
 for pattern in ("report/index.html", "report/report.js", "report/audio/*.mp3", "export/recordings/*.eaf"):
