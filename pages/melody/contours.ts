@@ -2,12 +2,15 @@
 
 import { quantileSorted } from "d3-array";
 
-import type { Contour } from "../data/types";
+import type { Contour, Note } from "../data/types";
 
 export interface Passage {
   contour: Contour;
   start_s: number;
   end_s: number;
+  /** Of its whole recording. */
+  notes?: Note[];
+  lineEnds_s?: number[];
 }
 
 export interface SungPoints {

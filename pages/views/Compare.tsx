@@ -1,6 +1,9 @@
 // Two performances or passages side by side.
 
+import "./Compare.css";
+
 import { useSignalEffect } from "@preact/signals";
+import { sum } from "d3-array";
 import { scaleLinear } from "d3-scale";
 import type { VNode } from "preact";
 import { useMemo, useRef } from "preact/hooks";
@@ -12,81 +15,153 @@ import { useAwaited } from "../data/load";
 import { loadPassage } from "../data/passages";
 import type { Place } from "../data/types";
 import { clamp } from "../lists";
-import { align, type Alignment } from "../melody/align";
+import { along, compare, type Compared, inOther, restsOf, type Stretch } from "../melody/align";
+import { AGAIN, ALONE, DIFFERS } from "../melody/comparison";
 import { contourPath, type Passage, pitchRange, sungPoints } from "../melody/contours";
 import { Button, Check, Problem, Remark, Soft, Swatch, TimeField, Title, Tools, When } from "../parts/basics";
 import { EntryField } from "../parts/EntryField";
 import { usePageKeys } from "../parts/keys";
 import { PitchGrid, timeTicks } from "../parts/plots";
+import { TakeAway } from "../parts/TakeAway";
 import { amend, param, route } from "../router";
 import * as player from "../sound/player";
 import { clock, counted, percent } from "../text";
 
 const SAME_KEY_SEMITONES = 0.15;
-const [HEIGHT, LEFT, AXIS] = [320, 36, 20];
+const [HEIGHT, LEFT, AXIS, CAPTION] = [250, 36, 20, 18];
+const CAPTION_PX = 70;
 const [PAGE_PX, WIDEST_PX, LEAST_PX_PER_S] = [1160, 30_000, 28];
-const ALIGNED_STEPS = 1500;
+const LETTERS = ["A", "B"];
 const OWNERS = ["compare A", "compare B"];
+const CLASSES = { [DIFFERS]: "differs", [AGAIN]: "again", [ALONE]: "alone" };
+const CAPTIONS = { [AGAIN]: "repeats this", [ALONE]: "sings this" };
 
-interface PlotProps {
+interface Props {
   places: Place[];
   passages: Passage[];
-  aligned: Alignment;
+  compared: Compared;
 }
 
-function Comparison({ places, passages: [first, second], aligned }: PlotProps): VNode {
-  const width = clamp(LEAST_PX_PER_S * (first.end_s - first.start_s), Math.min(innerWidth - 70, PAGE_PX), WIDEST_PX);
-  const { x, y, midiRange, paths } = useMemo(() => {
-    const midiRange = pitchRange([
-      ...sungPoints(first).midi,
-      ...sungPoints(second).midi.map((midi) => midi - aligned.shift),
-    ]);
-    const x = scaleLinear([first.start_s, first.end_s], [LEFT, width]);
-    const y = scaleLinear(midiRange, [HEIGHT - AXIS, 0]);
-    const laidOver = { mostPoints: width, isBroken: aligned.spansRest };
-    const paths = [
-      contourPath(first, x, y, { mostPoints: width }),
-      contourPath(
-        second,
-        (time_s) => x(aligned.toFirst(time_s)),
-        (midi) => y(midi - aligned.shift),
-        laidOver,
-      ),
-    ];
-    return { x, y, midiRange, paths };
-  }, [aligned, width]);
+/** One of the two on its own time and in its own key, with the other laid over it. */
+function drawn({ passages, compared }: Omit<Props, "places">, side: number, px_per_s: number) {
+  const [ours, theirs, shift] = [passages[side], passages[1 - side], side ? -compared.shift : compared.shift];
+  const midiRange = pitchRange([...sungPoints(ours).midi, ...sungPoints(theirs).midi.map((midi) => midi - shift)]);
+  const right = LEFT + px_per_s * (ours.end_s - ours.start_s);
+  const x = scaleLinear([ours.start_s, ours.end_s], [LEFT, right]);
+  const y = scaleLinear(midiRange, [HEIGHT - AXIS, CAPTION]);
+  const restsBetween = restsOf(ours);
+  const laid = compared.sides[side].runs.map(({ ours_s, theirs_s }) => {
+    const toOurs = along(theirs_s, ours_s);
+    return contourPath(
+      { ...theirs, start_s: theirs_s[0], end_s: theirs_s[theirs_s.length - 1] },
+      (time_s) => x(toOurs(time_s)),
+      (midi) => y(midi - shift),
+      { mostPoints: right, isBroken: (earlier_s, later_s) => restsBetween(toOurs(earlier_s), toOurs(later_s)) },
+    );
+  });
+  return { x, y, midiRange, right, own: contourPath(ours, x, y, { mostPoints: right }), laid: laid.join("") };
+}
 
-  const [frame, cursor] = [useRef<HTMLDivElement>(null), useRef<SVGLineElement>(null)];
-  const at = useRef({ side: 0, time_s: first.start_s }); // in the first passage's time
-  const halfway = (aligned.shift - 12 * Math.round(aligned.shift / 12)) / 2; // an octave apart is one key
+/** In words, what the shading of one side shows. */
+function onlyOf(letter: string, stretches: Stretch[]): string {
+  const said = [ALONE, AGAIN].flatMap((mark) => {
+    const own = stretches.filter((each) => each.mark === mark);
+    const length_s = sum(own, ({ start_s, end_s }) => end_s - start_s).toFixed(1);
+    return own.length
+      ? `${mark === ALONE ? "sings" : "repeats"} ${counted(own.length, "passage")} (${length_s} s)`
+      : [];
+  });
+  return said.length ? `Only ${letter} ${said.join(" and ")}. ` : "";
+}
+
+function Comparison({ places, passages, compared }: Props): VNode {
+  const { shift, sides } = compared;
+  const longest_s = Math.max(...passages.map(({ start_s, end_s }) => end_s - start_s));
+  const width = clamp(LEAST_PX_PER_S * longest_s, Math.min(innerWidth - 70, PAGE_PX), WIDEST_PX);
+  const plots = useMemo(
+    () => [0, 1].map((side) => drawn({ passages, compared }, side, (width - LEFT) / longest_s)),
+    [compared, width],
+  );
+
+  const frame = useRef<HTMLDivElement>(null);
+  const at = useRef<{ side: number; time_s?: number }>({ side: 0 }); // no time: at its start
+  const halfway = (shift - 12 * Math.round(shift / 12)) / 2; // an octave apart is one key
   const isOneKey = Math.abs(2 * halfway) < SAME_KEY_SEMITONES;
   const heard = OWNERS.indexOf(player.playing.value?.owner ?? "");
 
-  function play(side: number, time_s = at.current.time_s): void {
-    at.current = { side, time_s };
-    const from_s = time_s <= first.start_s ? places[side][1] : side ? aligned.toSecond(time_s) : time_s;
+  /** Where we are, in the time of either side. */
+  function now_s(side: number): number | undefined {
+    const { side: own, time_s } = at.current;
+    return side === own || time_s === undefined ? time_s : inOther(sides[own].runs, time_s);
+  }
+  function play(side: number, from_s = now_s(side)): void {
+    at.current = { side, time_s: from_s };
     const semitones = param("key") ? (side ? -halfway : halfway) : 0;
     player.play(places[side], { from_s, semitones, owner: OWNERS[side] });
   }
   useSignalEffect(() => {
     const [side, time_s] = [OWNERS.indexOf(player.playing.value?.owner ?? ""), player.playhead.value];
-    at.current.time_s = side < 0 || time_s === null ? first.start_s : side ? aligned.toFirst(time_s) : time_s;
-    const left = x(at.current.time_s);
-    cursor.current?.setAttribute("transform", `translate(${side < 0 ? -9 : left})`);
+    at.current.time_s = side < 0 ? undefined : (time_s ?? undefined);
+    const lefts = plots.map(({ x }, own) => x(now_s(own) ?? -longest_s));
+    frame.current
+      ?.querySelectorAll(".cursor")
+      .forEach((line, own) => line.setAttribute("transform", `translate(${side < 0 ? -9 : lefts[own]})`));
     if (!frame.current || side < 0) return;
     frame.current.dataset.side = String(side);
     const { scrollLeft, clientWidth } = frame.current;
-    if (left < scrollLeft || left > scrollLeft + clientWidth) frame.current.scrollLeft = left - 40;
+    if (lefts[side] < scrollLeft || lefts[side] > scrollLeft + clientWidth) frame.current.scrollLeft = lefts[side] - 40;
   });
   const switchSides = (): void => play(1 - at.current.side);
   usePageKeys({ x: switchSides, " ": () => (heard < 0 ? play(at.current.side) : player.pauseOrResume()) });
 
-  const [ticks_s, decimals] = timeTicks(first.start_s, first.end_s, width);
-  const interval = `${Math.abs(aligned.shift).toFixed(1)} semitones ${aligned.shift > 0 ? "higher" : "lower"}`;
+  function plot({ x, y, midiRange, right, own, laid }: (typeof plots)[0], side: number): VNode {
+    const [letter, other] = [LETTERS[side], LETTERS[1 - side]];
+    const [ticks_s, decimals] = timeTicks(passages[side].start_s, passages[side].end_s, right);
+    return (
+      <svg
+        viewBox={`0 0 ${width} ${HEIGHT}`}
+        style={{ width: `${width}px`, cursor: "pointer" }}
+        role="img"
+        aria-label={`The contour of ${letter}, with ${other} laid over it`}
+        onClick={(event) => {
+          const time_s = x.invert(event.clientX - event.currentTarget.getBoundingClientRect().left);
+          play(side, clamp(time_s, places[side][1], places[side][2]));
+        }}
+      >
+        {sides[side].stretches.map(({ start_s, end_s, mark }) => (
+          <>
+            <rect class={CLASSES[mark]} x={x(start_s)} width={x(end_s) - x(start_s)} height={HEIGHT - AXIS} />
+            {mark !== DIFFERS && x(end_s) - x(start_s) > CAPTION_PX && (
+              <text class="named" x={x(start_s) + 4} y={CAPTION - 4}>
+                only {letter} {CAPTIONS[mark]}
+              </text>
+            )}
+          </>
+        ))}
+        <text class="named" x={6} y={CAPTION - 4} font-weight="bold">
+          {letter}
+        </text>
+        <PitchGrid {...{ midiRange, y, right }} left={LEFT} />
+        {ticks_s.map((time_s) => (
+          <text x={x(time_s)} y={HEIGHT - 4}>
+            {clock(time_s, decimals)}
+          </text>
+        ))}
+        <path class="contour laid" stroke={colour(1 - side)} d={laid} />
+        <path class="contour first" stroke={colour(side)} d={own} />
+        <line class="cursor" y1={0} y2={HEIGHT - AXIS} />
+      </svg>
+    );
+  }
+
+  const interval = `${Math.abs(shift).toFixed(1)} semitones ${shift > 0 ? "higher" : "lower"}`;
+  const differences = sides.map(({ stretches }) => stretches.filter(({ mark }) => mark === DIFFERS).length);
+  const keyed = `B is sung ${Math.abs(shift) < SAME_KEY_SEMITONES ? "in the same key" : interval}. `;
+  const inCommon = `In what both sing, about a semitone or more parts them in ${counted(differences[0], "place")} of A and ${differences[1]} of B, shaded orange. `;
   return (
     <>
       <Tools>
-        {["A", "B"].map((letter, side) => (
+        {LETTERS.map((letter, side) => (
           <Button class={heard === side ? "sounding" : ""} onPress={() => play(side)}>
             <Swatch fill={colour(side)} />
             Play {letter}
@@ -104,34 +179,17 @@ function Comparison({ places, passages: [first, second], aligned }: PlotProps): 
             Play both in one key
           </Check>
         )}
+        <TakeAway of={{ comparison: places }} />
       </Tools>
-      <div ref={frame} class="scroll" role="group" tabIndex={0} aria-label="Comparison">
-        <svg
-          viewBox={`0 0 ${width} ${HEIGHT}`}
-          style={{ width: `${width}px`, cursor: "pointer" }}
-          role="img"
-          aria-label="The two contours"
-          onClick={(event) =>
-            play(at.current.side, x.invert(event.clientX - event.currentTarget.getBoundingClientRect().left))
-          }
-        >
-          {aligned.differences.map(([start_s, end_s]) => (
-            <rect class="differs" x={x(start_s)} width={x(end_s) - x(start_s)} height={HEIGHT - AXIS} />
-          ))}
-          <PitchGrid {...{ midiRange, y }} left={LEFT} right={width} />
-          {ticks_s.map((time_s) => (
-            <text x={x(time_s)} y={HEIGHT - 4}>
-              {clock(time_s, decimals)}
-            </text>
-          ))}
-          {paths.map((path, side) => <path class="contour first" stroke={colour(side)} d={path} />).reverse()}
-          <line ref={cursor} class="cursor" y1={0} y2={HEIGHT - AXIS} />
-        </svg>
+      <div ref={frame} class="scroll compared" role="group" tabIndex={0} aria-label="Comparison">
+        {plots.map(plot)}
       </div>
       <Remark>
-        B is sung {Math.abs(aligned.shift) < SAME_KEY_SEMITONES ? "in the same key" : interval}, and is drawn in the key
-        and timing of A. They lie a semitone or more apart in {counted(aligned.differences.length, "place")}, shaded.
-        Space plays and pauses. Switch, or the key X, goes on from the same place in the other.
+        {sides.some(({ runs }) => runs.length)
+          ? keyed + sides.map(({ stretches }, side) => onlyOf(LETTERS[side], stretches)).join("") + inCommon
+          : "No part of either is like the other. "}
+        Each is drawn on its own time, with the other laid over it in that key. Space plays and pauses. Switch, or the
+        key X, goes on from the same place in the other, or from where they next meet.
         {!isOneKey &&
           ` For one key, each is moved ${Math.abs(halfway).toFixed(1)} semitones as on a turntable, so a recording's tempo` +
             ` changes by about ${percent(2 ** (Math.abs(halfway) / 12) - 1)}, and it cannot be slowed down.`}
@@ -141,15 +199,15 @@ function Comparison({ places, passages: [first, second], aligned }: PlotProps): 
 }
 
 function Aligned({ places }: { places: Place[] }): VNode {
-  const compared = useAwaited(places.join(), async () => {
+  const awaited = useAwaited(places.join(), async () => {
     const passages = await Promise.all(places.map(loadPassage));
-    return { passages, aligned: align(passages[0], passages[1], ALIGNED_STEPS) };
+    return { passages, compared: compare(passages[0], passages[1]) };
   });
   return (
-    <When awaited={compared}>
-      {({ passages, aligned }) =>
-        aligned ? (
-          <Comparison key={places.join()} {...{ places, passages, aligned }} />
+    <When awaited={awaited}>
+      {({ passages, compared }) =>
+        compared ? (
+          <Comparison key={places.join()} {...{ places, passages, compared }} />
         ) : (
           <Problem>One of the two has no singing to compare.</Problem>
         )
@@ -166,7 +224,7 @@ function placeInAddress(side: number): Place | undefined {
 }
 
 function Picker({ side, place }: { side: number; place?: Place }): VNode {
-  const [letter, entry] = ["AB"[side], place && catalogue().at(place)];
+  const [letter, entry] = [LETTERS[side], place && catalogue().at(place)];
   function set([name, start_s, end_s]: Place): string | undefined {
     if (end_s <= start_s) return "The passage must start before it ends.";
     const parts = Array.from({ length: 6 }, (_, at) => route.peek().parts[at] ?? "");

@@ -8,6 +8,7 @@
 
 from tercio.templates.alignment import Alignment, align
 from tercio.templates.building import Consensus, consensus
+from tercio.templates.comparison import compare
 from tercio.templates.forms import form
 from tercio.templates.model import Performance, Template, performance, written_template
 from tercio.templates.search import Found, find
@@ -19,6 +20,7 @@ __all__ = [
     "Performance",
     "Template",
     "align",
+    "compare",
     "consensus",
     "find",
     "form",
