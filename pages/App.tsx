@@ -27,7 +27,7 @@ import { Singers } from "./views/singers/Singers";
 import { Group } from "./views/styles/Group";
 import { Pair } from "./views/styles/Pair";
 import { Styles } from "./views/styles/Styles";
-import { Tunes } from "./views/Tunes";
+import { Tunes } from "./views/tunes/Tunes";
 
 interface View {
   Page: FunctionComponent;
@@ -43,7 +43,7 @@ const always = (): boolean => true;
 const VIEWS: Record<string, View> = {
   collection: { Page: Collection, isThere: always },
   recording: { Page: Recording, isThere: always, isUnlisted: true },
-  tunes: { Page: Tunes },
+  tunes: { Page: Tunes, isThere: () => catalogue().has("tunes") || catalogue().has("works") },
   motifs: { Page: Motifs },
   queries: { Page: Queries },
   singers: { Page: Singers },

@@ -25,7 +25,9 @@ def compare(first: Performance, second: Performance) -> tuple[Side, Side]:
     ours, theirs = first.strand(), second.strand()
     backward = align_strands(theirs, ours)
     forward = align_strands(ours, theirs, [-round(backward.key_cents)])
-    return Side(forward, _marks(ours, theirs, forward, backward)), Side(backward, _marks(theirs, ours, backward, forward))
+    return Side(forward, _marks(ours, theirs, forward, backward)), Side(
+        backward, _marks(theirs, ours, backward, forward)
+    )
 
 
 def _marks(ours: Strand, theirs: Strand, forward: Alignment, backward: Alignment) -> str:

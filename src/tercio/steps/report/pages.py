@@ -21,6 +21,7 @@ from tercio.steps.report.recordings import recording_pages
 from tercio.steps.report.review import review
 from tercio.steps.report.similarity import nearest_items, similarity
 from tercio.steps.report.styles import styles
+from tercio.steps.report.templates import Engraver, template_pages, works
 from tercio.steps.report.tunes import in_files, tunes
 
 
@@ -40,6 +41,7 @@ def build(
     about: dict[str, Any],
     taken_up: dict[str, Any],
     corpus: Path,
+    code: str,
     page: Output,
 ) -> Outcome:
     folder, collected = page.parent, Collected(recordings, tables, pitch, notes)
@@ -52,9 +54,13 @@ def build(
         files.append(write_bytes(folder / "data" / f"{name}.js", script))
 
     copies = copy_names(collected)
-    neighbours, all_tunes = nearest_items(collected, copies), tunes(collected, copies)
+    engraver = Engraver(code)
+    of_tunes, of_works = (template_pages(collected, of, engraver, write_data) for of in ("tune", "work"))
+    engraver.save()
+    neighbours, all_tunes = nearest_items(collected, copies), tunes(collected, copies, of_tunes)
     every_view = {
         "tunes": in_files(all_tunes, write_data),
+        "works": works(collected, of_works),
         "motifs": motifs(collected, write_data),
         "queries": collection.queries(collected, queries, melodies),
         "singers": collection.singers(collected, copies),
