@@ -75,38 +75,42 @@ export function alignStrands(sung: Strand, model: Strand, costs = COSTS): Pairin
   return error ? pair(sung, model, best.key_cents + error, costs) : best;
 }
 
-/** For each of the model's notes, whether the singing went over it. */
-function passed({ position, isEntry }: Pairing, size: number): boolean[] {
-  const isPassed = Array<boolean>(size).fill(false);
-  let last = 0;
+/** For each of the model's notes, how often the singing went over it. */
+function passes({ position, isEntry }: Pairing, size: number): number[] {
+  const counts = Array<number>(size).fill(0);
+  let next = 0;
   position.forEach((at, note) => {
-    if (at < 0) return;
-    isPassed.fill(true, isEntry[note] ? at : last, at + 1);
-    last = at;
+    if (isEntry[note]) next = at;
+    while (next <= at) counts[next++]++;
   });
-  return isPassed;
+  return counts;
 }
 
-function marksOf(ours: Strand, theirs: Strand, { position, key_cents }: Pairing, backward: Pairing): string {
-  let partner = 0;
-  const apart = position.map((at, note) =>
-    Math.abs(ours.cents[note] - key_cents - theirs.cents[(partner = at < 0 ? partner : at)]),
-  );
-  const marks = apart.map((cents) => (cents >= DIFFERS_CENTS ? DIFFERS : SHARED));
-  const costOf = (note: number): number =>
-    position[note] >= 0
-      ? clamp(apart[note] - COSTS.free, 0, COSTS.wrong_pitch)
-      : position[note] === OUTSIDE
-        ? COSTS.outside
-        : COSTS.extra;
+/** Each note's position, or else that of the last note that has one. */
+function partners({ position }: Pairing): number[] {
+  let last = 0;
+  return position.map((at) => (last = at < 0 ? last : at));
+}
 
-  const isOnlyOurs = passed(backward, marks.length).map((is, note) => !is || position[note] === OUTSIDE);
+function marksOf(ours: Strand, theirs: Strand, forward: Pairing, backward: Pairing): string {
+  const [{ position, key_cents }, partner, theirPartner] = [forward, partners(forward), partners(backward)];
+  const apart = partner.map((at, note) => Math.abs(ours.cents[note] - key_cents - theirs.cents[at]));
+  const marks = apart.map((cents) => (cents >= DIFFERS_CENTS ? DIFFERS : SHARED));
+  const costs = position.map((at, note) => {
+    if (at < 0) return at === OUTSIDE ? COSTS.outside : COSTS.extra;
+    return clamp(apart[note] - COSTS.free, 0, COSTS.wrong_pitch);
+  });
+
+  const [ourPasses, theirPasses] = [passes(forward, theirs.cents.length), passes(backward, marks.length)];
+  const isOftener = partner.map((at) => Number(ourPasses[at] > theirPasses[theirPartner[at]]));
+  const isUnmet = theirPasses.map((count, note) => !count || position[note] === OUTSIDE);
   for (let first = 0, end = 1; end <= marks.length; end++) {
-    if (isOnlyOurs[end] === isOnlyOurs[first] && ours.breath[end - 1] <= WHOLE / 2) continue;
+    if (isUnmet[end] === isUnmet[first] && ours.breath[end - 1] <= WHOLE / 2) continue;
+    const weighed = (values: number[]): number => sum(range(first, end), (note) => values[note] * ours.weight[note]);
     const weight = sum(ours.weight.slice(first, end));
-    const cost = sum(range(first, end), (note) => costOf(note) * ours.weight[note]);
-    if (isOnlyOurs[first] && weight >= LEAST_STRETCH_WEIGHT) {
-      marks.fill(cost < REPEAT_CENTS * weight ? AGAIN : ALONE, first, end);
+    if (isUnmet[first] && weight >= LEAST_STRETCH_WEIGHT) {
+      if (weighed(costs) >= REPEAT_CENTS * weight) marks.fill(ALONE, first, end);
+      else if (2 * weighed(isOftener) > weight) marks.fill(AGAIN, first, end);
     }
     first = end;
   }

@@ -21,6 +21,7 @@ const MOST_PASSES = 12; // a long song would otherwise fill the page alone
 const KINDS = ["same", "higher", "lower", "added"] as const;
 
 interface Mark {
+  line: number;
   left: number;
   right: number;
   cents: number;
@@ -48,6 +49,7 @@ function marksOf(sung: Aligned, turn: Turn, pass: number, { template, left, righ
       const [cents, time_s] = [sung.cents[note], sung.time_s[note]];
       const kind = sung.position[note] < 0 ? "added" : kindOf(cents, template.cents[at]);
       return {
+        line: turn.line,
         left: edge,
         right: (edge += px * room(note)),
         cents,
@@ -60,7 +62,7 @@ function marksOf(sung: Aligned, turn: Turn, pass: number, { template, left, righ
   });
 }
 
-/** One height of the plot: the template in grey, and over it the marks. Those that differ are shaded too. */
+/** One height of the plot: its lines of the template in grey, and over it the marks. Those that differ are shaded too. */
 function Strip({
   columns,
   marks,
@@ -75,7 +77,10 @@ function Strip({
   const y = scaleLinear(columns.centsRange, [top + height - 2, top + 2]).clamp(true);
   return (
     <>
-      <path class="joins" d={steps(columns, (at) => y(columns.template.cents[at]))} />
+      <path
+        class="joins"
+        d={steps(columns, (at) => y(columns.template.cents[at]), distinct(marks.map(({ line }) => line)))}
+      />
       {KINDS.map((kind) => {
         const own = marks.filter((mark) => mark.kind === kind);
         const shade = own.map(({ left, right }) => bar(left, right, top + height / 2)).join("");
@@ -167,7 +172,9 @@ function Pool({ row: { name, performances }, columns }: { row: Row; columns: Col
   const marks = range(cents.length).flatMap((at): Mark[] => {
     const own = cents[at];
     if (own === undefined || share[at] < 0.5) return [];
-    return [{ left: left[at], right: right[at], cents: own, kind: kindOf(own, template.cents[at]) }];
+    return [
+      { line: template.line[at], left: left[at], right: right[at], cents: own, kind: kindOf(own, template.cents[at]) },
+    ];
   });
   const [[form, count] = ["", 0]] = tally(performances.map((sung) => sung.form));
   const usual = performances.length === 1 ? form : count > 1 && `${count} sing ${form}`;

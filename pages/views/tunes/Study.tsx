@@ -190,7 +190,7 @@ function Body({ data, subject, children }: WithChildren & { data: TemplateData; 
           label="Sort"
           value={sort}
           disabled={Boolean(pool)}
-          options={options("Nearest to the template first", "Sort")}
+          options={options("Nearest first", "Sort")}
           onChoose={(to) => amend({ sort: to })}
         />
         <Choice

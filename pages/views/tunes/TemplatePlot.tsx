@@ -42,10 +42,10 @@ export const bar = (left: number, right: number, y: number): string =>
   `M${left.toFixed(1)} ${y.toFixed(1)}H${right.toFixed(1)}`;
 
 /** A path of steps through a pitch for each position, broken between lines. */
-export function steps({ lines, left, right }: Columns, y: (at: number) => number): string {
+export function steps({ lines, left, right }: Columns, y: (at: number) => number, only = [...lines.keys()]): string {
   const through = (at: number, place: number): string =>
     `${place ? "L" : "M"}${bar(left[at], right[at], y(at)).slice(1)}`;
-  return [...lines.values()].flatMap((positions) => positions.map(through)).join("");
+  return only.flatMap((line) => lines.get(line)?.map(through)).join("");
 }
 
 interface Props {

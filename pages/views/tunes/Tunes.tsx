@@ -27,6 +27,7 @@ import {
 } from "../../parts/basics";
 import { EntryField } from "../../parts/EntryField";
 import { Filters, fits, wantedCells } from "../../parts/Filters";
+import { RelatedTunes, TuneProbability } from "../../parts/Kinship";
 import { MembershipSaid, putWith, TakeOut, TuneLink } from "../../parts/Membership";
 import { Play } from "../../parts/Play";
 import { isAnswered, Suggestion } from "../../parts/Suggestion";
@@ -101,7 +102,9 @@ function Row({
       <Play place={placeOf(entry)}>▶</Play>
       <EntryLink entry={entry} />
       <span class="grows soft">
-        {between(remarks, " · ")} <MembershipSaid entry={entry} />
+        {between(remarks, " · ")}{" "}
+        {performance.form && entry.tune && <TuneProbability tune={entry.tune} item={entry.name} />}{" "}
+        <MembershipSaid entry={entry} />
       </span>
       {at ? (
         <a
@@ -155,6 +158,7 @@ function TuneCard({ listed, isAlone, works }: { listed: Listed; isAlone: boolean
           <div>
             <h3 class="part">Members</h3>
             {list}
+            <RelatedTunes tune={tune} />
           </div>
         </Study>
       );

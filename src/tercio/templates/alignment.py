@@ -44,7 +44,7 @@ def align_strands(
         position, is_entry, total, key = *pair(sung, model, finer, COSTS), finer
 
     doors = 2 * COSTS.leave * WHOLE * is_entry.any()  # everybody must start and stop
-    unsung = (model.weight * model.need / WHOLE * line_share)[~is_passed(position, is_entry, model)].sum()
+    unsung = (model.weight * model.need / WHOLE * line_share)[passes(position, is_entry, model) == 0].sum()
     return Alignment(
         position, is_entry, key, float((total - doors + COSTS.outside * unsung) / (sung.weight.sum() + unsung))
     )
@@ -82,10 +82,10 @@ def _profile(strand: Strand) -> tuple[np.ndarray, int]:
     return np.sqrt(weights).astype(np.int64), int(bins.min())
 
 
-def is_passed(position: np.ndarray, is_entry: np.ndarray, model: Strand) -> np.ndarray:
-    """For each of the model's notes, whether the singing went over it, singing it or skipping it."""
+def passes(position: np.ndarray, is_entry: np.ndarray, model: Strand) -> np.ndarray:
+    """For each of the model's notes, how often the singing went over it, singing it or skipping it."""
     paired, starts_run = position[position >= 0], is_entry[position >= 0]
-    passed = np.zeros(len(model.cents), dtype=bool)
-    for first, last in zip(paired[starts_run].tolist(), paired[np.roll(starts_run, -1)].tolist()):
-        passed[first : last + 1] = True
-    return passed
+    firsts, counts = np.flatnonzero(starts_run).tolist(), np.zeros(len(model.cents), dtype=int)
+    for first, end in zip(firsts, [*firsts[1:], len(paired)]):
+        counts[paired[first] : paired[end - 1] + 1] += 1
+    return counts

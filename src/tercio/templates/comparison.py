@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tercio.templates.alignment import Alignment, align_strands, is_passed, note_costs
+from tercio.templates.alignment import Alignment, align_strands, note_costs, passes
 from tercio.templates.model import Performance
 from tercio.templates.pairing import OUTSIDE, WHOLE, Strand
 
@@ -31,14 +31,27 @@ def compare(first: Performance, second: Performance) -> tuple[Side, Side]:
 
 
 def _marks(ours: Strand, theirs: Strand, forward: Alignment, backward: Alignment) -> str:
-    paired = np.maximum.accumulate(np.where(forward.position >= 0, np.arange(len(ours.cents)), 0))
-    apart = np.abs(ours.cents - forward.key_cents - theirs.cents[forward.position[paired].clip(0)])
-    marks = np.where(apart >= _DIFFERS_CENTS, DIFFERS, SHARED)
+    partner = _partners(forward)
+    marks = np.where(np.abs(ours.cents - forward.key_cents - theirs.cents[partner]) >= _DIFFERS_CENTS, DIFFERS, SHARED)
 
-    is_only_ours = ~is_passed(backward.position, backward.is_entry, ours) | (forward.position == OUTSIDE)
-    edges = np.flatnonzero((np.diff(is_only_ours) != 0) | (ours.breath[:-1] > WHOLE // 2)) + 1
+    # Where both sing a line twice, both singings of one may lie on the same singing of the other.
+    our_passes, their_passes = passes(*forward[:2], theirs), passes(*backward[:2], ours)
+    is_oftener = our_passes[partner] > their_passes[_partners(backward)[partner]]
+    is_unmet = (their_passes == 0) | (forward.position == OUTSIDE)
+    edges = np.flatnonzero((np.diff(is_unmet) != 0) | (ours.breath[:-1] > WHOLE // 2)) + 1
     costs = note_costs(ours, theirs, forward)
     for notes in np.split(np.arange(len(marks)), edges):
-        if is_only_ours[notes[0]] and (weight := ours.weight[notes].sum()) >= _LEAST_STRETCH_WEIGHT:
-            marks[notes] = AGAIN if costs[notes] @ ours.weight[notes] < _REPEAT_CENTS * weight else ALONE
+        weights = ours.weight[notes]
+        if not is_unmet[notes[0]] or weights.sum() < _LEAST_STRETCH_WEIGHT:
+            continue
+        if costs[notes] @ weights >= _REPEAT_CENTS * weights.sum():
+            marks[notes] = ALONE
+        elif 2 * is_oftener[notes] @ weights > weights.sum():
+            marks[notes] = AGAIN
     return "".join(marks)
+
+
+def _partners(aligned: Alignment) -> np.ndarray:
+    """Each note's position, or else that of the last note that has one."""
+    paired = np.maximum.accumulate(np.where(aligned.position >= 0, np.arange(len(aligned.position)), 0))
+    return np.asarray(aligned.position[paired].clip(0))
