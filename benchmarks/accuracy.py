@@ -20,6 +20,7 @@ MODULES = (
     "similarity",
     "styles",
     "scales",
+    "templates",
     "presets",
 )  # each has a main(where)
 

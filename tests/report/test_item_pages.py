@@ -70,10 +70,10 @@ def test_an_item_is_found_and_takes_the_page_to_itself(visit, taped):
 def test_the_other_pages_go_by_item_and_count_a_take_once(visit, taped):
     page, motifs = visit(taped / "report"), table(taped, "motifs")
     open_view(page, f"tunes/{table(taped, 'items').set_index('item').tune['reissue']:.0f}")
-    expect(page.locator("article .note")).to_contain_text("2 performances")
-    expect(page.locator("article li")).to_have_count(3)
-    expect(page.locator("article li").last).to_contain_text("copy of")
-    expect(page.locator("article .contour[d^=M]")).to_have_count(2)
+    expect(page.locator("article .note").first).to_contain_text("2 performances")
+    expect(page.locator(".members li")).to_have_count(3)
+    expect(page.locator(".members li").last).to_contain_text("copy of")
+    expect(page.locator(".aligned[data-item]")).to_have_count(2)
 
     open_view(page, "motifs")
     page.get_by_label("singer", exact=True).select_option("Ana")
@@ -84,7 +84,7 @@ def test_the_other_pages_go_by_item_and_count_a_take_once(visit, taped):
     open_view(page, f"motifs/{family.motif.iloc[0]}")
     assert sorted(page.locator("article li a").all_inner_texts()) == sorted(family.item)
     expect(page.locator("article .contour")).to_have_count(min(len(family[~family.is_copy]), 16))
-    expect(page.locator("article li").last).to_contain_text("copy")
+    expect(page.locator(".members li").last).to_contain_text("copy")
 
     open_view(page, "queries")
     expect(page.locator("article", has_text="side#1").first).to_contain_text("Ana · song 1")

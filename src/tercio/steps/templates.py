@@ -64,13 +64,8 @@ def tabulate(
     of_tunes, of_works = ([group(*each) for each in sorted(named.items())] for named in (by_tune, by_work))
     save_rows(_EARLIER, _made([*of_tunes, *of_works], sung, afresh))
     made = Rows(_EARLIER)
-    for kind, groups, outputs in (
-        ("tune", of_tunes, (tune_templates, tune_alignments, tune_forms)),
-        ("work", of_works, (work_templates, work_alignments, work_forms)),
-    ):
-        for path, columns_of in zip(outputs, (_template_columns, _alignment_columns, _form_columns)):
-            parts = (_part(path.stem, kind, each, made, columns_of) for each in groups)
-            write_parts(path, SCHEMAS[path.stem], parts)
+    _write("tune", of_tunes, made, tune_templates, tune_alignments, tune_forms)
+    _write("work", of_works, made, work_templates, work_alignments, work_forms)
 
 
 def _reader(notes: Inputs, phrases: Inputs) -> Callable[[Item], Performance]:
@@ -143,27 +138,39 @@ def _aligned(performances: list[Performance]) -> Row:
     return Row(arrays, {"forms": forms, "second_versions": second_lines})
 
 
-def _part(table: str, kind: str, group: _Group, made: Rows, columns_of: Callable[..., dict[str, Any]]) -> pa.Table:
-    row = Row(made.arrays(group.key), made.facts[group.key])
-    columns = columns_of(group.members, row, _tonic_cents(group.members, row.arrays))
-    return from_columns(table, columns | {kind: [group.name] * len(next(iter(columns.values())))})
+def _write(of: str, groups: list[_Group], made: Rows, templates: Path, alignments: Path, forms: Path) -> None:
+    """The alignments are written as they come, since they are by far the most rows."""
+    held: dict[Path, list[pa.Table]] = {templates: [], forms: []}
+
+    def part(path: Path, group: _Group, columns: dict[str, Any]) -> pa.Table:
+        return from_columns(path.stem, columns | {of: [group.name] * len(next(iter(columns.values())))})
+
+    def aligned() -> Iterator[pa.Table]:
+        for group in groups:
+            row = Row(made.arrays(group.key), made.facts[group.key])
+            tonic_cents = _tonic_cents(group.members, row.arrays)
+            held[templates].append(part(templates, group, _template_columns(row.arrays, tonic_cents)))
+            held[forms].append(part(forms, group, _form_columns(group.members, row, tonic_cents)))
+            yield part(alignments, group, _alignment_columns(group.members, row.arrays, tonic_cents))
+
+    write_parts(alignments, SCHEMAS[alignments.stem], aligned())
+    for path, parts in held.items():
+        write_parts(path, SCHEMAS[path.stem], parts)
 
 
 def _tonic_cents(members: list[Item], arrays: Arrays) -> float:
-    """In the template's key. Where nobody has a tonic, it is the last note."""
-    by_source = defaultdict(list)
+    """In the template's key. Its own last note has a vote among the members' finals."""
+    by_source: dict[str | None, list[float]] = defaultdict(list, final=[float(arrays["cents"][-1])])
     for item, key_cents in zip(members, arrays["key_cents"]):
         stretch = item.stretch
         given_hz = item.metadata.get("tonic_hz")
         source, hz = tonic_of(given_hz, stretch.drone_hz, stretch.final_hz, is_users=stretch.has_users_tonic)
         if hz:
             by_source[source].append(100 * float(hz_to_midi(hz)) - key_cents)
-    best = next((by_source[source] for source in _TONIC_SOURCES if source in by_source), None)
-    return agreed_tonic_cents(best) if best else float(arrays["cents"][-1])
+    return agreed_tonic_cents(next(by_source[source] for source in _TONIC_SOURCES if source in by_source))
 
 
-def _template_columns(_: list[Item], row: Row, tonic_cents: float) -> dict[str, Any]:
-    arrays = row.arrays
+def _template_columns(arrays: Arrays, tonic_cents: float) -> dict[str, Any]:
     return {
         "position": np.arange(len(arrays["cents"])),
         "line": arrays["line"] + 1,
@@ -175,8 +182,8 @@ def _template_columns(_: list[Item], row: Row, tonic_cents: float) -> dict[str, 
     }
 
 
-def _alignment_columns(members: list[Item], row: Row, tonic_cents: float) -> dict[str, Any]:
-    arrays, sung = row.arrays, Notes(*row.arrays["sung"])
+def _alignment_columns(members: list[Item], arrays: Arrays, tonic_cents: float) -> dict[str, Any]:
+    sung = Notes(*arrays["sung"])
     member, is_outside = np.repeat(np.arange(len(members)), arrays["notes"]), arrays["sung_turn"] < 0
     return {
         "item": pa.array([item.name for item in members]).take(member),

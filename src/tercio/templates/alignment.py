@@ -20,7 +20,7 @@ class Alignment(NamedTuple):
     position: np.ndarray  # of each sung note in the template; or EXTRA, or OUTSIDE, which are negative
     is_entry: np.ndarray  # whether the singing starts on the template at this note, or has jumped to it
     key_cents: float  # how far above the template it is sung
-    cost_cents: float  # for a usual note. It is 0 for the template itself, and about 80 for an unrelated melody
+    cost_cents: float  # for a usual note. It is 0 for the template itself, and about 70 for an unrelated melody
 
 
 def align(sung: Performance, template: Template, *, key_cents: float | None = None) -> Alignment:

@@ -47,20 +47,17 @@ def _voted(performances: Sequence[Performance], strands: Sequence[Strand]) -> Te
     template = folded(written_template(_longest_notes(performances[_most_typical(strands)])))
     keys: list[int] | None = None
 
-    def poll(template: Template) -> tuple[list[Alignment], Votes]:
-        aligned = _aligned(strands, template, keys)
-        return aligned, votes_of(performances, strands, template, aligned)
+    def poll(template: Template) -> Votes:
+        return votes_of(performances, strands, template, _aligned(strands, template, keys))
 
     for round_ in range(_ROUNDS):
         aligned, model = _aligned(strands, template, keys if round_ >= _ROUNDS_FOR_KEYS else None), template.strand()
         keys = [tuned_key(sung, model, own.position, round(own.key_cents)) for sung, own in zip(strands, aligned)]
         if round_ < _ROUNDS - 1:
             template = with_new_lines(template, performances, strands, aligned)
-        template = revised(template, poll(template)[1], usual_s)
-        aligned, votes = poll(template)
-        template = with_shares(template, votes, len(performances))
-        template = in_sung_order(template, votes, len(performances))
-        template = folded(template, float(np.median([each.cost_cents for each in aligned])))
+        template = revised(template, poll(template), usual_s)
+        votes = poll(template)
+        template = folded(in_sung_order(with_shares(template, votes, len(strands)), votes, len(strands)))
     return template
 
 

@@ -11,8 +11,9 @@ from tercio.templates.model import Performance, Template, usual_duration_s, writ
 from tercio.templates.pairing import WHOLE, Strand
 from tercio.templates.voting import Votes
 
-_SAME_LINE_CENTS = 30  # a line that costs less against the earlier ones is a repeat
-_SAME_LINE_FACTOR = 1.1
+_CLOSE_CENTS = 15  # about what a singer's intonation costs
+_LOOSE_CENTS = 58  # and what another singer's whole manner does
+_LONG_NOTES_CENTS = 20  # one in eight of them is wrong
 _POOR_FIT_CENTS = 55  # a phrase that costs more may be a line that the template lacks
 _BETTER_FIT = 0.6  # it sings a new line if that brings its cost down to this share
 _LEAST_SHARE = 0.15  # of the performances, so many must sing a line, and at least two
@@ -38,16 +39,26 @@ def evenly(count: int, most: int) -> list[int]:
     return [(2 * step + 1) * count // (2 * most) for step in range(most)] if count > most else list(range(count))
 
 
-def folded(template: Template, usual_cost_cents: float = 0.0) -> Template:
-    """Without the lines that only repeat others: that differ from them no more than its performances do from it."""
-    model, same_cents = template.strand(), max(_SAME_LINE_CENTS, _SAME_LINE_FACTOR * usual_cost_cents)
-    is_kept = np.zeros(len(template.line), dtype=bool)
+def folded(template: Template) -> Template:
+    """Without the lines that only repeat others. Of two that are alike, the one that more sing stays."""
+    model, is_kept = template.strand(), np.zeros(len(template.line), dtype=bool)
     for line in np.argsort(-np.maximum.reduceat(template.share, template.line_starts), kind="stable"):
         is_own = template.line == line
-        own, others = (Strand(*(column[which] for column in model)) for which in (is_own, is_kept))
-        if not is_kept.any() or align_strands(own, others, [0], line_share=0).cost_cents >= same_cents:
+        if not is_kept.any() or not _is_repeat(model.take(is_own), model.take(is_kept), template.line[is_kept]):
             is_kept |= is_own
     return template.take(is_kept)
+
+
+def _is_repeat(line: Strand, others: Strand, their_lines: np.ndarray) -> bool:
+    """Whether it lies on them closely; or loosely, with nearly all the long notes of either found in the other."""
+    forward = align_strands(line, others, [0], line_share=0)
+    if not _CLOSE_CENTS <= forward.cost_cents < _LOOSE_CENTS:
+        return forward.cost_cents < _CLOSE_CENTS
+    met = others.take(np.isin(their_lines, their_lines[forward.position[forward.position >= 0]]))
+    return all(
+        np.average(note_costs(ours, theirs, aligned), weights=ours.weight**2 * ours.need + 1) < _LONG_NOTES_CENTS
+        for ours, theirs, aligned in ((line, others, forward), (met, line, align_strands(met, line, [0])))
+    )
 
 
 def in_sung_order(template: Template, votes: Votes, count: int) -> Template:
@@ -94,7 +105,7 @@ def _poor_phrases(performance: int, sung: Strand, aligned: Alignment, model: Str
     in_key = sung._replace(cents=sung.cents - round(aligned.key_cents))
     is_poor = (costs > _POOR_FIT_CENTS) & (weights >= LEAST_LINE_WEIGHT)
     return [
-        _Phrase(performance, slice(start, end), Strand(*(column[start:end] for column in in_key)), cost)
+        _Phrase(performance, slice(start, end), in_key.take(slice(start, end)), cost)
         for start, end, cost in zip(starts[is_poor].tolist(), ends[is_poor].tolist(), costs[is_poor].tolist())
     ]
 

@@ -26,9 +26,12 @@ class Strand(NamedTuple):
     breath: np.ndarray  # how surely a line ends with it
     need: np.ndarray  # how much it is missed when it is skipped
 
+    def take(self, which: slice | np.ndarray) -> "Strand":
+        return Strand(*(column[which] for column in self))
+
 
 class Costs(NamedTuple):
-    """In cents: each is as bad as a usual note that is so far out of tune. Chosen on what docs/benchmarks.md names."""
+    """In cents: each is as bad as a usual note that is so far out of tune. docs/benchmarks.md says how they were chosen."""
 
     free: int = 25  # so much of a difference in pitch costs nothing
     wrong_pitch: int = 160  # the most that one costs
