@@ -110,6 +110,11 @@ def test_an_ornament_is_an_extra_and_another_pitch_keeps_its_place():
     assert align(performance(free), written_template(performance(plain))).position.tolist() == [0, 1, EXTRA, 2, 3, 4]
 
 
+def test_a_note_in_the_place_of_another_is_not_taken_for_its_neighbour_again():
+    plain, free = melody([60, 62, 67, 64, 65]), melody([60, 62, 64, 64, 65])
+    assert align(performance(free), written_template(performance(plain))).position.tolist() == [0, 1, 2, 3, 4]
+
+
 def test_the_template_is_what_nobody_sings_alone():
     wrong = [
         sung("AABC" if n == 0 else "ABC" if n < 4 else "AB", n, A=altered(A, **{f"_{n + 1}": 1})) for n in range(5)

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tercio.templates.model import Performance, Template
-from tercio.templates.pairing import OUTSIDE, WHOLE, Costs, Strand, pair
+from tercio.templates.pairing import EXTRA, OUTSIDE, WHOLE, Costs, Strand, pair
 
 COSTS = Costs()
 _KEY_BIN_CENTS = 25
 _KEY_BLUR = np.array([1, 2, 3, 2, 1])
 _KEYS_TRIED = 5
 _KEYS_APART_BINS = 3
+ORNAMENT_WEIGHT = 60  # a lighter note is an ornament: it is about a third as long as a usual one
 IN_TUNE_CENTS = 60  # two pitches that are nearer than this are the same note
 
 
@@ -29,9 +30,29 @@ def align(sung: Performance, template: Template, *, key_cents: float | None = No
     Lines may be repeated, left out, moved or added. A repeat costs next to nothing; an added line costs by its
     length, and one that is left out by its length and by the share of singers who do sing it.
     """
-    model = template.strand()
+    strand, model = sung.strand(), template.strand()
     keys = None if key_cents is None else [round(key_cents)]
-    return align_strands(sung.strand(), model, keys, line_share=template.share * WHOLE / np.maximum(model.need, 1))
+    aligned = align_strands(strand, model, keys, line_share=template.share * WHOLE / np.maximum(model.need, 1))
+    return with_substitutes(strand, aligned)
+
+
+def with_substitutes(sung: Strand, aligned: Alignment) -> Alignment:
+    """Where as many notes are to spare as positions were skipped, they take those places, whatever their pitch.
+
+    It is cheaper to hear 7 7 for 5 7 as one note left out and another sung twice, but it hides a variant.
+    """
+    position, paired = aligned.position.copy(), np.flatnonzero(aligned.position >= 0)
+    moves = np.flatnonzero((np.diff(position[paired], prepend=-1) != 0) | aligned.is_entry[paired])
+    firsts, lasts = paired[moves], paired[np.append(moves[1:], len(paired))[: len(moves)] - 1]
+    skipped = np.diff(position[firsts]) - 1
+    done = 0  # the notes up to here have their places
+    for at in np.flatnonzero((skipped > 0) & ~aligned.is_entry[firsts[1:]]).tolist():
+        between = np.arange(max(firsts[at], done) + 1, lasts[at + 1])
+        spare = between[sung.weight[between] >= ORNAMENT_WEIGHT]
+        if len(spare) == skipped[at]:
+            position[between] = EXTRA
+            position[spare], done = aligned.position[firsts[at]] + 1 + np.arange(len(spare)), lasts[at + 1]
+    return aligned._replace(position=position)
 
 
 def align_strands(

@@ -31,7 +31,7 @@ class Strand(NamedTuple):
 
 
 class Costs(NamedTuple):
-    """In cents: each is as bad as a usual note that is so far out of tune. docs/benchmarks.md says how they were chosen."""
+    """In cents: each is as bad as a usual note that is so far out of tune. docs/benchmarks.md tells their origin."""
 
     free: int = 25  # so much of a difference in pitch costs nothing
     wrong_pitch: int = 160  # the most that one costs

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tercio.templates.alignment import IN_TUNE_CENTS, Alignment
+from tercio.templates.alignment import IN_TUNE_CENTS, ORNAMENT_WEIGHT, Alignment
 from tercio.templates.forms import anchors, turns
 from tercio.templates.model import Performance, Template, usual_duration_s
 from tercio.templates.pairing import OCTAVE_CENTS, OUTSIDE, WHOLE, Strand
@@ -15,10 +15,9 @@ _SLOTS = 3
 _ITSELF = 1
 _KEPT_FROM = 0.45  # of those who sing the line, so many keep a note in the template
 _ADDED_FROM = 0.55  # and so many bring one in, or keep an ornament
-_BOTH_FROM = 0.45
-_ORNAMENT_WEIGHT = 60
+_BOTH_FROM = 0.45  # so many must sing both of two neighbours at one pitch
 _OTHER_PITCH_VOTE = 0.6  # a note of another pitch still says that there is a note here
-_LINE_END_FROM = 0.45
+_LINE_END_FROM = 0.45  # and so many must breathe
 _FEWEST_IN_LINE = 3
 
 
@@ -78,7 +77,7 @@ def revised(template: Template, votes: Votes, usual_s: float) -> Template:
     cents = _most_sung(votes, template.cents[position], size)
     agrees = np.abs(votes.cents - cents[votes.slot]) <= IN_TUNE_CENTS
     counts = np.maximum(np.bincount(votes.slot, minlength=size), 1)
-    is_ornament = np.bincount(votes.slot, votes.weight, size) / counts < _ORNAMENT_WEIGHT
+    is_ornament = np.bincount(votes.slot, votes.weight, size) / counts < ORNAMENT_WEIGHT
     is_lenient = is_own & ~is_ornament
 
     _, firsts = np.unique(votes.turn, return_index=True)
