@@ -14,11 +14,11 @@ def test_a_tunes_page_shows_its_tables_and_plays_from_a_note(visit, demo_results
     page.wait_for_function("document.querySelector('.notation img')?.naturalWidth > 0")
 
     row = page.locator(".aligned[data-item] > svg").first
-    row.click(position={"x": row.bounding_box()["width"] - 30, "y": 10})
-    notes = table(demo_results, "tune_alignments").query("item == @forms.item.iloc[0]")
-    last_line = notes[notes.turn == notes.turn[notes.line == notes.line.max()].iloc[0]]
+    row.click(position={"x": 41, "y": row.bounding_box()["height"] - 10})  # where it last goes back
+    notes = table(demo_results, "tune_alignments").query("item == @forms.item.iloc[0]").dropna(subset="position")
+    back_s = notes.time_s[notes.position.diff().fillna(-1) < 0].iloc[-1]
     page.wait_for_function("!audio.paused")
-    assert last_line.time_s.min() <= page.evaluate("audio.currentTime") < last_line.time_s.max() + 3
+    assert back_s - 1 < page.evaluate("audio.currentTime") < back_s + 5
 
     page.get_by_label("Pool", exact=True).select_option("singer")
     singers = table(demo_results, "items").set_index("item").singer[forms.item]
