@@ -28,7 +28,7 @@ TABLES_BY_STAGE = {
 }
 TEMPLATE_TABLES = [f"{of}_{name}" for of in ("tune", "work") for name in ("templates", "alignments", "forms")]
 TABLES_BY_STAGE["similarity"] += TEMPLATE_TABLES
-TABLES_BY_STAGE["similarity"] += ["related_tunes"]
+TABLES_BY_STAGE["similarity"] += ["related_tunes", "written_templates"]
 REFERENCE_ROLES = ("ref.f0", "ref.notes", "ref.phrases", "ref.motifs", "ref.vocal", "ref.items")
 CUTTING = "cache/recordings/{id}/items.parquet"  # where the items of one recording lie
 ROSTER = "cache/roster.json"  # the items of all

@@ -77,15 +77,61 @@ rule tabulate_similarity:
         archive.step("similarity.tabulate")
 
 
+rule gather_tunes:
+    """The lone performances that a tune's template takes in."""
+    input:
+        melodic="cache/melodic.parquet",
+        outlines="cache/outlines.parquet",
+        notes=archive.each("recordings/{id}/notes.parquet"),
+        roster=ROSTER,
+    output:
+        gathered="cache/gathered_tunes.parquet",
+    log:
+        "logs/gather_tunes/all.log",
+    conda:
+        TERCIO_ENVIRONMENT
+    resources:
+        **archive.needs("gathering.take_in"),
+    params:
+        **archive.collection(),
+        code=archive.code_of("gathering.take_in"),
+    shell:
+        archive.step("gathering.take_in")
+
+
+rule match_templates:
+    """How near each performance is to one template of the corpus's folder templates/."""
+    input:
+        outlines="cache/outlines.parquet",
+    output:
+        matched="cache/queries/{query}/template.parquet",
+    log:
+        "logs/match_templates/{query}.log",
+    conda:
+        TERCIO_ENVIRONMENT
+    resources:
+        **archive.needs("gathering.match_written"),
+    params:
+        **archive.settings("pitch"),
+        **archive.settings("notes"),
+        recording=archive.recording("audio", "f0", "notes", "typed", "csv", "accompanied"),
+        code=archive.code_of("gathering.match_written"),
+    shell:
+        archive.step("gathering.match_written")
+
+
 rule tabulate_tunes:
     """Each recording's tune, the tunes that are related, and the work that its neighbours suggest."""
     input:
         melodic="cache/melodic.parquet",
+        gathered="cache/gathered_tunes.parquet",
+        templates=expand("cache/queries/{query}/template.parquet", query=archive.templates),
         roster=ROSTER,
     output:
         table="tables/tunes.parquet",
         by_item="tables/item_tunes.parquet",
         related="tables/related_tunes.parquet",
+        written="tables/written_templates.parquet",
     log:
         "logs/tabulate_tunes/all.log",
     conda:
@@ -94,6 +140,7 @@ rule tabulate_tunes:
         **archive.needs("tunes.tabulate"),
     params:
         **archive.collection("work", "tune", "corrections.tunes"),
+        template_ids=archive.given("template_ids", archive.templates),
         code=archive.code_of("tunes.tabulate"),
     shell:
         archive.step("tunes.tabulate")

@@ -20,6 +20,8 @@ interface Related {
 }
 
 interface Kinship {
+  /** From a written template, or the column `tune`. */
+  name?: string | null;
   probabilities: [item: string, probability: number | null][];
   related: Related[];
 }
@@ -32,6 +34,8 @@ function useKinship(tune: number): Kinship | undefined {
   const file = `kinship/${Math.floor(tune / TUNES_IN_A_FILE)}`;
   return useAwaited(file, () => load<Record<number, Kinship | undefined>>(file)).value?.[tune];
 }
+
+export const useTuneName = (tune: number): string | undefined => useKinship(tune)?.name ?? undefined;
 
 export function TuneProbability({ tune, item }: { tune: number; item: string }): VNode | null {
   const probability = useKinship(tune)?.probabilities.find(([name]) => name === item)?.[1];

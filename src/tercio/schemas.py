@@ -230,6 +230,7 @@ _COLUMNS = {
         "is_own": _FLAG,
     },
     "trait_examples": {"trait": _COUNT, "item": _TEXT, "recording": _TEXT, **_SPAN},
+    "written_templates": {"name": _TEXT, "position": _COUNT, "line": _COUNT, "midi": _NUMBER, "duration_s": _NUMBER},
     "related_tunes": {"tune": _COUNT, "related_tune": _COUNT, "related_item": _TEXT, "distance": _NUMBER},
     "metrics": {
         "task": _TEXT,
@@ -244,7 +245,7 @@ _COLUMNS = {
 IS_CORRECTED = "is_corrected"
 for _name in ("segments", "activity", "notes", "phrases", "structure", "copies", "motif_families", "singers", "tunes"):
     _COLUMNS[_name] = {**_COLUMNS[_name], IS_CORRECTED: _FLAG}
-_COLUMNS["tunes"] = {**_COLUMNS["tunes"], "tune_probability": _NUMBER}
+_COLUMNS["tunes"] = {**_COLUMNS["tunes"], "tune_probability": _NUMBER, "tune_name": _TEXT}
 # These have a row for each recording, that of its longest item, and a twin with a row for every item.
 _COLUMNS |= {
     f"item_{name}": {"item": _TEXT, **_COLUMNS[name]} for name in ("descriptors", "singers", "voices", "tunes")

@@ -56,6 +56,11 @@ def _parser() -> argparse.ArgumentParser:
     query.add_argument("file", type=Path, nargs="?", help="audio, MIDI, MusicXML, kern, or notes or pitch as CSV")
     query.add_argument("--notes", help='MIDI numbers or names, with durations if you like: "64 G4:0.5 F4 E4:2"')
     query.add_argument("--span", nargs=3, metavar=("RECORDING", "START_S", "END_S"), help="a passage of the archive")
+    query.add_argument("--tune", metavar="N", help="a tune's template: its number or name, or a catalogued work")
+    query.add_argument("--others", action="store_true", help="with --tune, leave out the tune's own performances")
+    query.add_argument(
+        "--as-tune", action="store_true", help="the melody is a whole tune, whose lines may come in any order"
+    )
     query.add_argument("--top", type=_positive, default=10, metavar="N")
     query.add_argument("--format", choices=("table", "csv", "json"), default="table")
 

@@ -18,14 +18,19 @@ from tercio.queries import Hit
 from tercio.results.files import check_results
 from tercio.settings import Settings, saved_settings
 from tercio.steps.note_index import NoteIndex, index_in
-from tercio.steps.queries import Query, find_hits, read_query
+from tercio.steps.queries import Query, at_singing_pace, check_query, find_hits, read_query
+from tercio.steps.tune_queries import TuneQuery, find_tune, load_tune, tunes_of_items
+from tercio.templates import performance, written_template
 
 _COLUMNS = ("rank", "recording", "start_s", "end_s", "score", "transposition", "alignment", "item")
+_TUNE_COLUMNS = (*_COLUMNS, "form", "tune")
 
 
 def query(options: argparse.Namespace, overrides: Mapping[str, Any]) -> int:
-    if sum(given is not None for given in (options.file, options.notes, options.span)) != 1:
-        raise InputError('give one query: a FILE, --notes "64 67 65 64", or --span RECORDING START_S END_S')
+    if sum(given is not None for given in (options.file, options.notes, options.span, options.tune)) != 1:
+        raise InputError('give one query: a FILE, --notes "64 67 65 64", --span RECORDING START_S END_S, or --tune N')
+    if options.others and options.tune is None:
+        raise InputError("--others leaves out a tune's own performances, so it needs --tune")
     if not options.results.is_dir():
         raise ResultsError(
             f"{options.results} is not a results folder; make one with: tercio run CORPUS -o {options.results}"
@@ -36,18 +41,41 @@ def query(options: argparse.Namespace, overrides: Mapping[str, Any]) -> int:
         raise ResultsError(
             f"no recording in {options.results} has any notes; see the column status in its recordings table"
         )
-    melody = _melody(options, index, settings)
-    name = options.file.name if options.file else "the query"
-    hits = find_hits(melody, name, index, settings.queries.model_copy(update={"hits": options.top}))
-    rows = [_row(rank, hit, melody.notes, index) for rank, hit in enumerate(hits, 1)]
+    is_tune = options.as_tune or options.tune is not None
+    rows = (_tune_rows if is_tune else _phrase_rows)(options, index, settings)
     if options.format == "json":
         print(json.dumps(rows, indent=2, ensure_ascii=False))
     elif options.format == "csv":
         cells = ([inert(cell) if isinstance(cell, str) else cell for cell in row.values()] for row in rows)
-        csv.writer(sys.stdout, lineterminator="\n").writerows([_COLUMNS, *cells])
+        csv.writer(sys.stdout, lineterminator="\n").writerows([_TUNE_COLUMNS if is_tune else _COLUMNS, *cells])
     else:
         print(_table(rows))
     return 0
+
+
+def _phrase_rows(options: argparse.Namespace, index: NoteIndex, settings: Settings) -> list[dict[str, Any]]:
+    melody = _melody(options, index, settings)
+    hits = find_hits(melody, _title(options), index, settings.queries.model_copy(update={"hits": options.top}))
+    return [_row(rank, hit, _alignment(hit, melody.notes, index), index) for rank, hit in enumerate(hits, 1)]
+
+
+def _tune_rows(options: argparse.Namespace, index: NoteIndex, settings: Settings) -> list[dict[str, Any]]:
+    """Each also has its form, and the tune that its item is in."""
+    if options.tune is not None:
+        asked = load_tune(options.results, options.tune)
+    else:
+        check_query(melody := _melody(options, index, settings), _title(options))
+        asked = TuneQuery(_title(options), written_template(performance(at_singing_pace(melody))))
+    rows, tune_of = [], tunes_of_items(options.results)
+    for rank, (hit, form) in enumerate(find_tune(asked, index, options.top, only_others=options.others), 1):
+        pitches = zip(asked.template.cents[hit.pairs[:, 0]] / 100, index.archive.notes.midi[hit.pairs[:, 1]])
+        alignment = " ".join(f"{note_name(round(ours))}>{note_name(round(theirs))}" for ours, theirs in pitches)
+        rows.append(_row(rank, hit, alignment, index) | {"form": form, "tune": tune_of.get(index.items[hit.recording])})
+    return rows
+
+
+def _title(options: argparse.Namespace) -> str:
+    return options.file.name if options.file else "the query"
 
 
 def _melody(options: argparse.Namespace, index: NoteIndex, settings: Settings) -> Query:
@@ -71,8 +99,8 @@ def _melody(options: argparse.Namespace, index: NoteIndex, settings: Settings) -
     return Query(index.notes_in(name).between(start_s, end_s))
 
 
-def _row(rank: int, hit: Hit, asked: Notes, index: NoteIndex) -> dict[str, Any]:
-    """In the alignment, ``E4>F#4`` pairs a note of the query with a sung one, and ``_`` stands for no note."""
+def _alignment(hit: Hit, asked: Notes, index: NoteIndex) -> str:
+    """``E4>F#4`` pairs a note of the query with a sung one, and ``_`` stands for no note."""
     words, (last_ours, last_theirs) = [], (-1, hit.pairs[0, 1] - 1)
 
     def name(notes: Notes, at: int) -> str:
@@ -84,10 +112,12 @@ def _row(rank: int, hit: Hit, asked: Notes, index: NoteIndex) -> dict[str, Any]:
         words.append(f"{name(asked, ours)}>{name(index.archive.notes, theirs)}")
         last_ours, last_theirs = ours, theirs
     words += [f"{name(asked, at)}>_" for at in range(last_ours + 1, len(asked.midi))]
+    return " ".join(words)
+
+
+def _row(rank: int, hit: Hit, alignment: str, index: NoteIndex) -> dict[str, Any]:
     numbers = (round(value, 3) for value in (hit.start_s, hit.end_s, float(hit.score), hit.transposition))
-    return dict(
-        zip(_COLUMNS, (rank, index.names[hit.recording], *numbers, " ".join(words), index.items[hit.recording]))
-    )
+    return dict(zip(_COLUMNS, (rank, index.names[hit.recording], *numbers, alignment, index.items[hit.recording])))
 
 
 def _table(rows: list[dict[str, Any]]) -> str:
@@ -97,12 +127,14 @@ def _table(rows: list[dict[str, Any]]) -> str:
     def clock(time_s: float) -> str:
         return f"{round(time_s, 1) // 60:.0f}:{round(time_s, 1) % 60:04.1f}"
 
-    lines = [("rank", "recording", "from", "to", "score", "semitones", "query>sung")]
+    is_tune = "form" in rows[0]
+    lines = [
+        ("rank", "recording", "from", "to", "score", "semitones", *(("tune", "form") if is_tune else ("query>sung",)))
+    ]
     for row in rows:
         name = "".join(letter if letter.isprintable() else "?" for letter in row["item"])
         times = clock(row["start_s"]), clock(row["end_s"])
-        lines.append(
-            (str(row["rank"]), name, *times, f"{row['score']:.2f}", f"{row['transposition']:+.1f}", row["alignment"])
-        )
+        last = (str(row["tune"] or ""), row["form"]) if is_tune else (row["alignment"],)
+        lines.append((str(row["rank"]), name, *times, f"{row['score']:.2f}", f"{row['transposition']:+.1f}", *last))
     widths = [max(map(len, column)) for column in zip(*lines)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

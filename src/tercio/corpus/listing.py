@@ -20,6 +20,7 @@ from tercio.formats.metadata import read_metadata
 from tercio.formats.placeholders import pointer_kind
 from tercio.formats.spelling import with_one_spelling
 
+TEMPLATES_FOLDER = "templates/"  # its melodies are queries too, whose names begin with this
 RESULTS_MARKER = "tercio-results.json"
 AUDIO_SUFFIXES = frozenset(
     "3g2 3gp aac ac3 aif aifc aiff alac amr ape asf au avi bwf caf dff dsf dts eac3 flac flv m2ts m4a m4b m4v mka mkv "
@@ -106,14 +107,21 @@ def scan(root: Path, *, with_metadata: bool = True) -> Corpus:
         raise InputError(f"the corpus {root} is not a folder")
     files = [path for path in _walk(root) if with_metadata or Path(path).name.casefold() not in _METADATA]
     query_files = [path for path in files if path.casefold().startswith("queries/")]
-    others = [path for path in files if not path.casefold().startswith("queries/")]
+    template_files = [path for path in files if path.casefold().startswith(TEMPLATES_FOLDER)]
+    others = [path for path in files if not path.casefold().startswith(("queries/", TEMPLATES_FOLDER))]
     ratings = _ratings(others)
     others = [
         path for path in others if path not in ratings.values() and path.casefold() not in ("tercio.yaml", "tercio.yml")
     ]
     unused = Counter[str]()
     recordings = _catalogue(root, others, "", unused, [])
-    return Corpus(recordings, _catalogue(root, query_files, "queries/", unused, recordings), ratings, unused)
+    queries = {each.name: each for each in _catalogue(root, query_files, "queries/", unused, recordings)}
+    for each in _catalogue(root, template_files, TEMPLATES_FOLDER, unused, recordings):
+        each.name = TEMPLATES_FOLDER + each.name
+        if each.name in queries:
+            _warn(f"{queries[each.name].path}: is not used, because {each.path} has its name")
+        queries[each.name] = each
+    return Corpus(recordings, list(queries.values()), ratings, unused)
 
 
 def _ratings(paths: list[str]) -> dict[str, str]:

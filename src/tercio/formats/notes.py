@@ -84,9 +84,12 @@ def holds_notes(path: Path) -> bool:
 
 
 def parse_notes(text: str) -> tuple[Notes, bool]:
-    """Typed notes such as ``64 67:0.5 F#4 Bb3:1/2``, and whether any has a duration."""
-    pitches, durations_s = [], []
+    """Typed notes such as ``64 67:0.5 F#4 Bb3:1/2``, and whether any has a duration. A lone ``/`` ends a line."""
+    pitches, durations_s, line_starts = list[float](), [], []
     for word in re.split(r"[\s,;]+", text.strip(" \t\n,;")) if text.strip() else []:
+        if word == "/":
+            line_starts.append(len(pitches))
+            continue
         pitch, has_duration, duration = word.partition(":")
         pitches.append(_pitch(pitch))
         try:
@@ -97,7 +100,11 @@ def parse_notes(text: str) -> tuple[Notes, bool]:
         if not 0 < durations_s[-1] <= LONGEST_RECORDING_S:
             raise InputError(f"{word[:40]!r}: write a duration as a positive number after a colon, as in E4:0.5")
     duration_s = np.array(durations_s)
-    return Notes(np.cumsum(duration_s) - duration_s, duration_s, np.array(pitches)), ":" in text
+    onset_s = np.cumsum(duration_s) - duration_s
+    if line_starts and pitches:
+        breaths = np.cumsum(np.isin(np.arange(1, len(pitches)), line_starts))
+        onset_s[1:] += breaths * max(np.median(duration_s), _TYPED_DURATION_S)
+    return Notes(onset_s, duration_s, np.array(pitches)), ":" in text
 
 
 def _pitch(word: str) -> float:

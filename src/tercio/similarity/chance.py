@@ -21,8 +21,8 @@ _USUAL_SCALE = 0.05  # for a collection with few tunes to go by
 _LEAST_SCALE = 0.03  # long songs differ little by chance, but two of one mode and form are still nearer than most
 _IMAGINED_STEPS = 20  # of the usual scale, among those that are seen
 _COPY_DISTANCE = 0.02  # added before a logarithm is taken
-_SHARES = np.linspace(0.3, 0.975, 12)  # of a collection, what may have a tune. With less, small ones lose theirs
-_BLURS = np.linspace(0.05, 0.5, 6)  # how like chance its tunes may be: 0 is not at all
+_SHARES = np.linspace(0.33, 0.975, 12)  # of a collection, what may have a tune. With less, small ones lose theirs
+_BLURS = np.linspace(0.15, 0.5, 6)  # how like chance its tunes may be: 0 is not at all
 _SUREST = 0.99
 
 
@@ -32,7 +32,7 @@ class Chance(NamedTuple):
     level: float
     scale: float
 
-    def evidence(self, distance: np.ndarray) -> np.ndarray:
+    def evidence(self, distance: np.ndarray | float) -> np.ndarray:
         """By how many scales the distances are below the level. An unrelated melody's best is about 1."""
         return np.asarray((self.level - _logarithm(distance)) / self.scale)
 
@@ -59,7 +59,7 @@ def chance_among(rivals: Pairs) -> Chance:
     rank, logarithm = np.arange(len(ranked.ours)) - np.searchsorted(ranked.ours, ranked.ours), _logarithm(ranked.value)
     steps = ((rank[1:] + 1) * np.diff(logarithm))[rank[1:] > 0]  # the nearest of all is not among the rivals
     scale = (steps.sum() + _IMAGINED_STEPS * _USUAL_SCALE) / (len(steps) + _IMAGINED_STEPS)
-    unlisted = _logarithm(np.array(UNALIGNED_DISTANCE))
+    unlisted = _logarithm(UNALIGNED_DISTANCE)
     level = unlisted + (logarithm - unlisted)[rank < _LEVEL_RIVALS].sum() / (_LEVEL_RIVALS * max(rivals.size, 1))
     return Chance(float(level), float(max(scale, _LEAST_SCALE)))
 
@@ -70,25 +70,26 @@ def by_chance(evidence: np.ndarray) -> np.ndarray:
     return np.asarray(-np.expm1(-np.exp(exponent)))
 
 
-def probabilities(evidence: np.ndarray) -> np.ndarray:
+def probabilities(evidence: np.ndarray, *, among: np.ndarray | None = None) -> np.ndarray:
     """For each performance of a collection, the probability that its evidence comes of a tune and not of chance.
 
     ``by_chance`` is uniform among unrelated melodies, and is taken to be Beta(blur, 2) among performances of tunes.
     How blurred those are, and their share, is not known, so each guess counts as far as it explains the collection.
-    Where nothing stands out from chance, it takes much evidence to make a tune.
+    Where nothing stands out from chance, it takes much evidence to make a tune. ``among`` is the evidence of the
+    collection, if the first is that of something else.
     """
-    luck = by_chance(evidence)
+    luck, seen = by_chance(evidence), by_chance(evidence if among is None else among)
     guesses = [(share, blur) for share in _SHARES for blur in _BLURS]
 
-    def densities(share: float, blur: float) -> tuple[np.ndarray, np.ndarray]:
+    def densities(luck: np.ndarray, share: float, blur: float) -> tuple[np.ndarray, np.ndarray]:
         of_tunes = share * blur * (blur + 1) * luck ** (blur - 1) * (1 - luck)
         return of_tunes, of_tunes + 1 - share
 
-    fits = np.array([np.log(densities(*guess)[1]).sum() for guess in guesses])
+    fits = np.array([np.log(densities(seen, *guess)[1]).sum() for guess in guesses])
     weights = np.exp(fits - fits.max())
-    total = sum(weight * np.divide(*densities(*guess)) for weight, guess in zip(weights, guesses))
+    total = sum(weight * np.divide(*densities(luck, *guess)) for weight, guess in zip(weights, guesses))
     return np.asarray(_SUREST * total / weights.sum())
 
 
-def _logarithm(distance: np.ndarray) -> np.ndarray:
+def _logarithm(distance: np.ndarray | float) -> np.ndarray:
     return np.asarray(np.log(distance + _COPY_DISTANCE))

@@ -10,9 +10,14 @@ from tercio.similarity.pairs import UNALIGNED_DISTANCE, Pairs, in_both_orders
 ALONE = -1
 SAME_TUNE_DISTANCE = 0.93  # benchmarks/similarity.py scores each corpus with the cut that the others choose
 LEAST_PROBABILITY = 0.5  # of a membership
-_STRANGERS = 20
-_UNRELATED_CENTS, _IMAGINED_STRANGERS = 100.0, 2  # so that a collection of one tune has a yardstick too
+STRANGERS = 20  # the nearest performances of other tunes, against which a cost is held
+UNRELATED_CENTS = 100.0
+IMAGINED_STRANGERS = 2  # at that cost, so that a collection of one tune has a yardstick too
 _ROUNDS = 4
+_NEIGHBOURS = 20
+_NEIGHBOUR_REACH = 0.06  # one that is so much farther than the nearest counts 1/e
+_NEIGHBOURS_SHARE = 0.15  # of a distance, what the same neighbours take off
+_BLOCK_PAIRS = 200_000
 _CORE_SHARE = 0.7  # of the mean cost against all others, under which performances are surely one tune
 _LEAST_MEAN_CENTS = 80.0  # a mean that is lower comes of being aligned mostly with one's own tune
 
@@ -21,10 +26,12 @@ class Tunes(NamedTuple):
     """Each array has a value for each performance."""
 
     distances: Pairs  # the melodic ones
+    plain: Pairs  # those of each pair by itself, before other performances bore witness. Chance is measured in these
     tune: np.ndarray  # from 0 for the largest, or ALONE
     probability: np.ndarray  # that it is of its tune; if it is alone, that it is of the one nearest to it
     evidence: np.ndarray  # for that, as ``chance.evidence`` measures it
     chance: Chance
+    usual_cents: np.ndarray  # what it costs against its nearest strangers
 
 
 def find_tunes(costs: Pairs, *, same_tune: float = SAME_TUNE_DISTANCE) -> tuple[Pairs, np.ndarray]:
@@ -39,7 +46,8 @@ def weigh_tunes(costs: Pairs, *, same_tune: float = SAME_TUNE_DISTANCE) -> Tunes
     The closest pairs of any collection look like tunes. So a performance stays in its group, or joins the nearest
     tune, only if that is likelier than that it came so near by chance.
     """
-    distances, groups = _grouped(costs, same_tune)
+    distances, groups, usual_cents = _grouped(costs, same_tune)
+    melodic = _with_their_neighbours(_with_their_tunes(distances, groups))
     nearest, distance, chance = against_chance(distances, groups)
     evidence = chance.evidence(distance)
     probability = probabilities(evidence)
@@ -47,7 +55,7 @@ def weigh_tunes(costs: Pairs, *, same_tune: float = SAME_TUNE_DISTANCE) -> Tunes
     is_tune = np.bincount(groups, is_member & (nearest == groups), costs.size) > 1
     tunes = by_size(np.where(is_member & is_tune[nearest], nearest, ALONE))
     probability = np.where(tunes == ALONE, np.minimum(probability, LEAST_PROBABILITY), probability)
-    return Tunes(_with_their_tunes(distances, groups), tunes, probability, evidence, chance)
+    return Tunes(melodic, distances, tunes, probability, evidence, chance, usual_cents)
 
 
 def by_size(groups: np.ndarray) -> np.ndarray:
@@ -58,8 +66,8 @@ def by_size(groups: np.ndarray) -> np.ndarray:
     return np.where(sizes[groups] > 1, numbers[groups], ALONE)
 
 
-def _grouped(costs: Pairs, same_tune: float) -> tuple[Pairs, np.ndarray]:
-    """Distances that mean the same all over the collection, and the groups that may be tunes.
+def _grouped(costs: Pairs, same_tune: float) -> tuple[Pairs, np.ndarray, np.ndarray]:
+    """Distances that mean the same all over the collection, the groups that may be tunes, and the usual costs.
 
     A plain melody is cheap to align with anything, and so is every melody in a collection of one style. So a cost
     is divided by what its two performances cost against their nearest strangers, those of other groups: 0 is a
@@ -67,12 +75,12 @@ def _grouped(costs: Pairs, same_tune: float) -> tuple[Pairs, np.ndarray]:
     """
     groups, distances = _cores(costs), costs
     for _ in range(_ROUNDS):
-        strangers = costs.take(groups[costs.ours] != groups[costs.theirs]).nearest(_STRANGERS)
-        total = np.bincount(strangers.ours, strangers.value, costs.size) + _IMAGINED_STRANGERS * _UNRELATED_CENTS
-        usual = total / (np.bincount(strangers.ours, minlength=costs.size) + _IMAGINED_STRANGERS)
+        strangers = costs.take(groups[costs.ours] != groups[costs.theirs]).nearest(STRANGERS)
+        total = np.bincount(strangers.ours, strangers.value, costs.size) + IMAGINED_STRANGERS * UNRELATED_CENTS
+        usual = total / (np.bincount(strangers.ours, minlength=costs.size) + IMAGINED_STRANGERS)
         distances = costs._replace(value=costs.value / np.sqrt(usual[costs.ours] * usual[costs.theirs]))
         groups = _average_linkage(distances, same_tune)
-    return distances, groups
+    return distances, groups, usual
 
 
 def _cores(costs: Pairs) -> np.ndarray:
@@ -93,6 +101,23 @@ def _with_their_tunes(distances: Pairs, groups: np.ndarray) -> Pairs:
     ordered_pairs = sizes[first] * np.where(first == second, sizes[first] - 1, 2 * sizes[second])
     mean = UNALIGNED_DISTANCE + np.bincount(link, distances.value - UNALIGNED_DISTANCE)[link] / ordered_pairs
     return distances._replace(value=np.sqrt(distances.value * np.maximum(mean, 0)))
+
+
+def _with_their_neighbours(distances: Pairs) -> Pairs:
+    """Each distance shrunk as far as the two have the same nearest neighbours, by the cosine of their weights."""
+    from scipy.sparse import csr_array
+
+    size, near = distances.size, distances.nearest(_NEIGHBOURS)
+    least = near.value[np.searchsorted(near.ours, near.ours)]
+    every = np.arange(size)  # each is a neighbour of itself, with the weight of its nearest
+    rows, columns = np.r_[near.ours, every], np.r_[near.theirs, every]
+    weights = np.r_[np.exp((least - near.value) / _NEIGHBOUR_REACH), np.ones(size)]
+    unit = csr_array((weights / np.sqrt(np.bincount(rows, weights**2))[rows], (rows, columns)), shape=(size, size))
+    shared = np.zeros(len(distances.value))
+    for first in range(0, len(shared), _BLOCK_PAIRS):
+        block = slice(first, first + _BLOCK_PAIRS)
+        shared[block] = unit[distances.ours[block]].multiply(unit[distances.theirs[block]]).sum(axis=1)
+    return distances._replace(value=distances.value * (1 - _NEIGHBOURS_SHARE * shared))
 
 
 def _average_linkage(distances: Pairs, limit: float) -> np.ndarray:

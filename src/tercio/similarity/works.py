@@ -12,7 +12,7 @@ from tercio.similarity.pairs import Pairs
 
 _VOTERS = 20
 _FOLDS = 5
-_USUAL = np.array([np.log(30.0), 0.9])  # log steepness and even distance, before any label is seen
+_USUAL = np.array([np.log(30.0), 0.87])  # log steepness and even distance, before any label is seen
 _SPREAD = np.array([0.5, 0.05])  # how far a collection is expected to be from those
 _MISCATALOGUED_SHARE = 0.02  # so that a few wrong labels do not make every probability timid
 _SUSPECT_PROBABILITY = 0.9

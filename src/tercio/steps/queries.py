@@ -20,6 +20,9 @@ from tercio.settings.sections import NotesSettings, PitchSettings, QueriesSettin
 from tercio.steps import Input, Inputs, Output, Source
 from tercio.steps.note_index import NoteIndex, index_by_item
 
+_QUICKEST_USUAL_S = 0.15  # of a melody's median note
+_SLOWEST_USUAL_S = 0.6
+
 
 class Query(NamedTuple):
     notes: Notes
@@ -47,6 +50,20 @@ def read_query(
         f0_hz, level_db = melody.f0_hz, melody.loudness_db
     check_duration(path, len(f0_hz) * FRAME_S)
     return Query(transcribe(f0_hz, level_db, onset=onset, **notes.model_dump()))
+
+
+def read_source(source: Source, pitch: PitchSettings, notes: NotesSettings) -> Query:
+    """A query or a template of the corpus."""
+    role = next(role for role in ("notes", "f0", "audio", "typed", "csv") if role in source.files)
+    return read_query(source.files[role], role, pitch, notes, source.metadata.get("accompanied"))
+
+
+def at_singing_pace(query: Query) -> Notes:
+    """Its notes from time 0, slowed or hastened if nobody sings so: typed durations may be in any unit."""
+    onset_s, duration_s, midi = query.notes
+    usual_s = np.median(duration_s)
+    stretch = np.clip(usual_s, _QUICKEST_USUAL_S, _SLOWEST_USUAL_S) / usual_s
+    return Notes(stretch * (onset_s - onset_s[0]), stretch * duration_s, midi)
 
 
 def check_duration(path: Path, duration_s: float) -> None:
@@ -98,8 +115,7 @@ def answer(
     matches: Output,
     melody: Output,
 ) -> None:
-    role = next(role for role in ("notes", "f0", "audio", "typed", "csv") if role in recording.files)
-    query = read_query(recording.files[role], role, pitch, notes, recording.metadata.get("accompanied"))
+    query = read_source(recording, pitch, notes)
     searched, rows = _shared_index(index, roster), []
     for rank, hit in enumerate(find_hits(query, recording.path, searched, settings), 1):
         entry = hit.recording

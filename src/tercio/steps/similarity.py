@@ -114,9 +114,12 @@ def tabulate(
     theirs = np.concatenate([np.zeros(0, dtype=int), *(each["others"] for each in stored)])
     aligned = np.concatenate([np.zeros((0, 3)), *(each["distances"] for each in stored)])
     costs = in_both_orders(len(names), ours, theirs, aligned[:, 0])
-    distances, tunes, probability, _, chance = weigh_tunes(costs)
+    found = weigh_tunes(costs)
+    distances = found.distances
     arrays = {"ours": costs.ours, "theirs": costs.theirs, "cents": costs.value, "distance": distances.value}
-    save_arrays(melodic, arrays | {"tunes": tunes, "probability": probability}, {"ids": ids, "chance": chance})
+    arrays |= {"plain": found.plain.value, "tunes": found.tune, "probability": found.probability}
+    arrays |= {"evidence": found.evidence, "usual_cents": found.usual_cents}
+    save_arrays(melodic, arrays, {"ids": ids, "chance": found.chance})
     has_all_pairs = len(names) <= settings.all_pairs_up_to
 
     def measures() -> Iterator[_Measured]:

@@ -50,6 +50,10 @@ class _Typed(BaseModel):
     notes: str
 
 
+class _Tune(BaseModel):
+    tune: int | Annotated[str, Field(max_length=200)]
+
+
 class _Passage(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
     recording: str = Field(pattern=r"^[^\x00]*$")
@@ -128,7 +132,7 @@ class Workbench:
         app.get("/server.js", endpoint="flag")(lambda: _script(b"const hasServer = true;\n"))
         app.get("/data/judgements.js")(self._judgements)
         app.get("/data/corrections.js")(self._corrections)
-        searching = self.search_notes, self.search_passage, self.search_file
+        searching = self.search_notes, self.search_passage, self.search_file, self.search_tune
         for action in (
             *searching,
             self.judge,
@@ -181,6 +185,9 @@ class Workbench:
 
     def search_passage(self) -> Response:
         return jsonify(self.loaded.searcher.passage(**_body(_Passage).model_dump()))
+
+    def search_tune(self) -> Response:
+        return jsonify(self.loaded.searcher.tune(str(_body(_Tune).tune)))
 
     def search_file(self) -> Response:
         request.max_content_length = LARGEST_DOCUMENT_BYTES

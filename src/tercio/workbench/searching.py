@@ -19,6 +19,7 @@ from tercio.settings import Settings, saved_settings
 from tercio.steps import noting_warnings
 from tercio.steps.note_index import index_in
 from tercio.steps.queries import Query, find_hits, read_query
+from tercio.steps.tune_queries import find_tune, load_tune
 
 _HITS = 20
 _PATIENCE_S = 120
@@ -47,7 +48,7 @@ class UploadReader:
 class Searcher:
     def __init__(self, results: Path, uploads: UploadReader) -> None:
         self._settings, self._index, self._uploads = saved_settings(results), index_in(results), uploads
-        self.ids = self._index.ids
+        self._results, self.ids = results, self._index.ids
 
     def warm_up(self) -> None:
         """Load the compiled kernels before the first query needs them."""
@@ -65,6 +66,15 @@ class Searcher:
         middle_s = (start_s + end_s) / 2
         others = [h for h in answer["hits"] if h["recording"] != recording or not h["start_s"] < middle_s < h["end_s"]]
         return answer | {"hits": [hit | {"rank": rank} for rank, hit in enumerate(others[:_HITS], 1)]}
+
+    def tune(self, name: str) -> dict[str, Any]:
+        """Where a tune is sung, other than in its own performances."""
+        asked, index, hits = load_tune(self._results, name), self._index, []
+        for rank, (hit, form) in enumerate(find_tune(asked, index, _HITS, only_others=True), 1):
+            numbers = {field: float(getattr(hit, field)) for field in ("start_s", "end_s", "score", "transposition")}
+            place = {"recording": index.names[hit.recording], "item": index.items[hit.recording]}
+            hits.append({"rank": rank, "form": form} | place | numbers)
+        return {"name": asked.title, "hits": hits}
 
     def upload(self, name: str, content: IO[bytes]) -> dict[str, Any]:
         name = "".join(filter(str.isprintable, PurePosixPath(name).name)).lstrip(".")[-60:] or "query"

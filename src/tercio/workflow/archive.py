@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tercio.corpus import MELODY_ROLES
+from tercio.corpus.listing import TEMPLATES_FOLDER
 from tercio.jobs.catalogue import Catalogue, Entry
 from tercio.jobs.job import Gathered, param
 from tercio.results.files import key_of
@@ -77,6 +78,12 @@ class Archive:
         if "{query}" in pattern:
             return lambda _: [pattern.format(query=id_) for id_ in catalogue.queries if is_wanted()]
         return Each(pattern, lambda _: self._ids_having(having) if is_wanted() else [], self)
+
+    @property
+    def templates(self) -> list[str]:
+        """The ids of the queries that are written templates."""
+        queries = self.catalogue.queries.items()
+        return [id_ for id_, entry in queries if entry.path.casefold().startswith(TEMPLATES_FOLDER)]
 
     def _having(self, role: str) -> list[str]:
         return [id_ for id_, entry in self.catalogue.recordings.items() if _has(entry, role)]

@@ -79,6 +79,7 @@ _COLLECTION_COSTS = {  # any other has the default
     "singers.grouping.group": Cost(Rate(0.003, 0.001), Rate(0.05)),
     "outlines.build": Cost(Rate(0.005, 0.002), Rate(0.05)),
     "similarity.compare": Cost(Rate(), Rate(), Rate(0.02)),
+    "gathering.take_in": Cost(Rate(0.004, 0.002), Rate(0.04)),
     "similarity.tabulate": Cost(Rate(0.003), Rate(0.08)),
     "templates.tabulate": Cost(Rate(0.015, 0.02), Rate(0.02, 0.005)),
     "scales.items.tabulate": Cost(Rate(0.002), Rate(0.02, 0.002)),
@@ -151,6 +152,8 @@ class Costs:
             return float(own_s * self._searched(size) * self._seeds / 25)
         if step == "similarity.compare":  # a pair takes about 2 ms, and none is aligned with more than a few hundred
             return 0.002 * min(size.recordings, size.minutes) * min(size.recordings / 2, 250)
+        if step == "gathering.match_written":  # one template against every item
+            return 0.2 + size.audio_minutes + 0.001 * self._searched(self.size)
         if step == "queries.answer":
             return 0.2 + size.audio_minutes + self.size.minutes / 6000
         return _cost(step).cpu_s.of(size)
