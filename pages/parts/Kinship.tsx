@@ -87,7 +87,7 @@ export function RelatedTunes({ tune }: { tune: number }): VNode | null {
   if (!related?.length) return null;
   return (
     <section>
-      <h2>Related</h2>
+      <h3 class="part">Related</h3>
       <Remark>Near to this tune, but not near enough to be counted as the same. Strangers are at 1 or more.</Remark>
       <ul class="places">
         {related.map((each) => (

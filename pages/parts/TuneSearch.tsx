@@ -79,7 +79,7 @@ export function TuneSearch({ tune }: { tune: number }): VNode | null {
   const isOpen = Boolean(param(OPEN));
   return (
     <section>
-      <h2>Elsewhere</h2>
+      <h3 class="part">Elsewhere</h3>
       <Tools>
         <Button pressed={isOpen} onPress={() => amend({ [OPEN]: isOpen ? null : "1" })}>
           Search the archive for this tune

@@ -27,10 +27,11 @@ import {
 } from "../../parts/basics";
 import { EntryField } from "../../parts/EntryField";
 import { Filters, fits, wantedCells } from "../../parts/Filters";
-import { RelatedTunes, TuneProbability } from "../../parts/Kinship";
+import { RelatedTunes, TuneProbability, useTuneName } from "../../parts/Kinship";
 import { MembershipSaid, putWith, TakeOut, TuneLink } from "../../parts/Membership";
 import { Play } from "../../parts/Play";
 import { isAnswered, Suggestion } from "../../parts/Suggestion";
+import { TuneSearch } from "../../parts/TuneSearch";
 import { addressOf, go, param, route } from "../../router";
 import { counted, dotted, holdsWordsOf, number, plain, shorten } from "../../text";
 import { searchedText } from "../collection/List";
@@ -128,6 +129,7 @@ function TuneCard({ listed, isAlone, works }: { listed: Listed; isAlone: boolean
   const members = membersOf(listed);
   const cells = members.filter((entry) => !entry.copyOf).map((entry) => entry.cells);
   const [title, catalogued] = [workOf(cells), tally(cells.map((each) => each.work))];
+  const heading = useTuneName(tune) ?? title;
   const named = catalogued.slice(0, MOST_WORKS_NAMED).map(([work, count]) => (
     <>
       {works.some(([name]) => name === work) ? <a href={workAddress(work)}>{work}</a> : work} ({number(count)})
@@ -159,6 +161,7 @@ function TuneCard({ listed, isAlone, works }: { listed: Listed; isAlone: boolean
             <h3 class="part">Members</h3>
             {list}
             <RelatedTunes tune={tune} />
+            <TuneSearch tune={tune} />
           </div>
         </Study>
       );
@@ -181,7 +184,7 @@ function TuneCard({ listed, isAlone, works }: { listed: Listed; isAlone: boolean
       <h2>
         <a class="quiet" href={addressOf(["tunes", tune])}>
           Tune {tune}
-          {title && `: ${title}`}
+          {heading && `: ${heading}`}
         </a>
       </h2>
       <Remark>
