@@ -9,7 +9,7 @@ from tercio.steps.note_index import index_in
 from tercio.templates import consensus, performance, written_template
 
 FEWEST_PERFORMANCES = 3  # of a work: one to find, and two for the template
-MOST_STRANGERS = 130
+MOST_STRANGERS = 60
 WITNESSES = 4  # as in steps/tune_queries.py
 GAP_S = 3.0  # between the performances of a tape
 WAYS = (
