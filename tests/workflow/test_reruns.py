@@ -33,9 +33,11 @@ SUMMARIES = {
     "export_matches",
     "export_layers",
     "export_files",
+    "export_scales",
     "build_report",
 }
-FAMILIES = {"grow_matches", "cluster_links", "group_families", "place_judgements"}
+FAMILIES = {"grow_matches", "cluster_links", "group_families", "place_judgements", "count_families"}
+TRAITS = {"compare_scales", "find_telling_motifs", "tabulate_traits"}
 SEARCH = {"search_collection", "check_search", "tabulate_matches", *FAMILIES}
 
 
@@ -95,13 +97,13 @@ def test_a_search_setting_there_and_back(archive, finished):
 
 
 @pytest.mark.slow
-def test_a_new_query_or_corrected_notes_leave_the_rest_alone(archive):
+def test_a_new_query_or_corrected_notes_redo_only_what_stands_on_them(archive):
     corpus, results = archive
     (corpus / "queries" / "second.txt").write_text("C4 E4 D4 G4")
     assert rules_run(*archive, "--only", "queries", "motifs", "phrases") == ["search_queries", "tabulate_queries"]
     (corpus / "sung.notes.csv").write_text("onset_s,duration_s,midi\n0,1,57\n1,1,69\n")
     rerun = rules_run(*archive, "--only", "singers", "motifs")
-    assert {"track_pitch", "find_seeds", *SEARCH}.isdisjoint(rerun)
+    assert ("track_pitch" in rerun, rerun.count("find_seeds")) == (False, 1)  # the contour follows the notes
     assert table(results, "descriptors").set_index("recording").highest_pitch_midi["sung"] == 69
 
 
@@ -109,14 +111,14 @@ def test_a_new_query_or_corrected_notes_leave_the_rest_alone(archive):
     ("old", "new", "rules"),
     [
         ("Jerez", "Utrera", set()),
-        ("Ana", "Eva", {"group_families", "place_judgements", "identify_singers", "compare_classifiers"}),
-        ("220", "230", SEARCH),
+        ("Ana", "Eva", {"count_families", "identify_singers", "compare_classifiers", "compare_ornaments", *TRAITS}),
+        ("220", "230", {*SEARCH, "tabulate_templates", "identify_styles", "tabulate_scales", *TRAITS}),
     ],
 )
 def test_a_metadata_cell_reruns_what_reads_it(archive, old, new, rules):
     path = archive[0] / "metadata.csv"
     path.write_text(path.read_text().replace(old, new))
-    assert set(planned(archive)) - SUMMARIES == rules | {"list_recordings", "list_items"}
+    assert set(planned(archive)) - SUMMARIES == rules | {"list_recordings", "list_items", "pool_scales"}
 
 
 def test_an_edited_algorithm_or_a_new_library_is_redone_and_a_comment_is_not(archive, tmp_path):
