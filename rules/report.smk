@@ -47,7 +47,7 @@ rule build_report:
         **archive.collection(*REFERENCE_ROLES),
         **archive.collection("work", of="queries"),
         about=archive.given("about", {"settings": archive.catalogue.settings, "warnings": archive.catalogue.warnings}),
-        taken_up=archive.given("taken_up", archive.catalogue.taken_up),
+        taken_up=archive.taken_up,
         covered=archive.covered,
         code=archive.code_of("report.pages.build"),
     shell:

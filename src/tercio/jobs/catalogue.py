@@ -52,7 +52,7 @@ class Catalogue:
     shelves: dict[str, dict[str, list[str]]] = field(default_factory=dict)  # on each, the steps due for each recording
     jobs: list[tuple[str, str, str]] = field(default_factory=list)  # the rule, step and part of the others that are due
     retries: int = 0
-    taken_up: dict[str, Any] = field(default_factory=dict)  # which of the user's changes this run obeys
+    change_keys: list[str] = field(default_factory=list)  # of the user's corrections that this run obeys
 
     def entry(self, id_: str) -> Entry | None:
         return self.recordings.get(id_) or self.queries.get(id_)

@@ -171,6 +171,11 @@ class Archive:
         """The content of the user's judgements, a file that need not exist."""
         return param("judged", judgements_digest(self.results))
 
+    def taken_up(self, _: Any) -> str:
+        """Which corrections and judgements this run obeys, so that the report can tell what came after it."""
+        judged = judgements_digest(self.results)  # by now with the new names of any recordings that were renamed
+        return param("taken_up", {"change_keys": self.catalogue.change_keys, "judgements_digest": judged})
+
     def covered(self, _: Any) -> str:
         """The stages that metrics, export and report take in."""
         return param("covered", self.catalogue.covered)

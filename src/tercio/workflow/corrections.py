@@ -9,7 +9,7 @@ from tercio.formats.corrections import CorrectionFile
 from tercio.formats.sheet import as_read
 from tercio.jobs.catalogue import Catalogue
 from tercio.results.corrections import key_of_change
-from tercio.results.folder import CORRECTIONS, judgements_digest
+from tercio.results.folder import CORRECTIONS
 from tercio.workflow.register import Register, some_of
 
 
@@ -35,10 +35,7 @@ def add_corrections(catalogue: Catalogue, results: Path) -> None:
     if absent:
         names = some_of(sorted(absent))
         catalogue.warnings.append(f"{CORRECTIONS}: rows about {names}, which the corpus lacks, are kept but not used")
-    catalogue.taken_up = {
-        "change_keys": [key_of_change(change) for change in file.changes.values() if not change.is_undone],
-        "judgements_digest": judgements_digest(results),
-    }
+    catalogue.change_keys = [key_of_change(change) for change in file.changes.values() if not change.is_undone]
 
 
 def _renamed(row: Correction, new_names: dict[str, str]) -> Correction:
