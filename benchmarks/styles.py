@@ -57,14 +57,14 @@ def tonic_share(rows: pd.DataFrame, performances: list[Performance], verdicts: l
 
 def scored(title: str, rows: pd.DataFrame, performances: list[Performance], verdicts: list[Verdict]) -> Iterator[Row]:
     """For the whole, and for the locked half if there is one."""
-    found = rows.join(pd.DataFrame(verdicts), rsuffix="_found")
+    found = rows.join(pd.DataFrame(verdicts).rename(columns={"style": "predicted"}))
     if has_tonics := "true_tonic_hz" in rows:
         found["tonic"] = tonic_share(rows, performances, verdicts)
         found["final"] = tonic_share(rows, performances, [Verdict()] * len(rows))
     parts = {"all": found} | ({"locked": found[found.is_locked]} if "is_locked" in rows else {})
     for name, part in parts.items():
         tested = part[part.is_tested]
-        predicted = tested.style_found.mask(tested.none_of_these).tolist()
+        predicted = tested.predicted.mask(tested.none_of_these).tolist()
         scores = style_scores(tested["style"].tolist(), predicted, tested.probability.tolist())
         tonics = [f"{part[column].mean():.3f}" if has_tonics else "" for column in ("final", "tonic")]
         yield title, name, len(tested), int(scores["styles_tested"]), *(f"{scores[key]:.3f}" for key in SCORES), *tonics

@@ -99,13 +99,13 @@ def test_forgetting_teachers_is_fitting_without_them(without, monkeypatch):
 
 
 def test_the_weights_are_those_that_a_search_without_gradients_finds():
-    rng, usual = np.random.default_rng(0), np.array([3.0, 0.5])
-    tests = [Evidence(rng.random((1 + n % 3, 4, 2)), np.arange(4) != 3 * (n % 2) - 1, np.ones(1)) for n in range(20)]
+    rng, usual = np.random.default_rng(0), np.array([3.0, 12.0, 0.8])
+    tests = [Evidence(rng.random((1 + n % 3, 4, 3)), np.arange(4) != 3 * (n % 2) - 1) for n in range(20)]
     labels = np.array([each.cues[0, :2, 0].argmax() for each in tests])
 
     def surprise(weights):
         right = np.array([each.chances(weights)[:, label].sum() for each, label in zip(tests, labels)])
-        return np.sum(((weights - usual) / [4, 0.2]) ** 2) / 2 - np.log(0.98 * right + 0.02 / 4).sum()
+        return np.sum(((weights - usual) / [4, 2, 0.15]) ** 2) / 2 - np.log(0.98 * right + 0.02 / 4).sum()
 
     assert fit_weights(tests, labels, usual) == pytest.approx(minimize(surprise, usual, method="Powell").x, abs=0.01)
 

@@ -14,9 +14,14 @@ from tercio.styles.teachers import Performance, Teachers
 
 MISCATALOGUED_SHARE = 0.02  # so that a few wrong labels do not make every probability timid
 _WRITTEN_REFERENCE_MIDI = 62  # D4; written melodies lie about it
-_USUAL_TONIC_WEIGHT = 0.5
-_TONIC_WEIGHT_SPREAD = 0.2
-_VIEW_WEIGHT_SPREAD = 4.0  # how far a collection is expected to be from the usual weights
+# The weights of the two cues that speak for a tonic in any style, before any label is seen. They were chosen on makams.
+_USUAL_NEARNESS_WEIGHT = 12.0
+_USUAL_FINAL_WEIGHT = 0.8
+# How far a collection is expected to be from the usual weights.
+_VIEW_WEIGHT_SPREAD = 4.0
+_NEARNESS_WEIGHT_SPREAD = 2.0
+_FINAL_WEIGHT_SPREAD = 0.15
+_LEAST_LIKENESS = 1e-6
 _PERFORMANCES_AT_ONCE = 128
 
 
@@ -39,9 +44,13 @@ AS_WRITTEN = View(register_histograms, 2.0, is_as_written=True)
 class Evidence(NamedTuple):
     """About one performance."""
 
-    cues: np.ndarray  # by tonic, style and cue: each view's score, and last the tonic's own log odds
+    cues: np.ndarray  # by tonic, style and cue: each view's score, the tonic's nearness, and its log odds as a final
     is_taught: np.ndarray  # whether each style had a teacher left
-    nearest: np.ndarray  # by tonic, the likeness in scale of the nearest teacher
+
+    @property
+    def nearness(self) -> np.ndarray:
+        """By tonic, the logarithm of the likeness in scale of the nearest teacher."""
+        return self.cues[:, 0, -2]
 
     def logits(self, weights: np.ndarray) -> np.ndarray:
         """By tonic and style."""
@@ -53,13 +62,15 @@ class Evidence(NamedTuple):
 
 
 class Panel:
-    """A regression for each view, learnt from the teachers at these tonics."""
+    """A regression for each view, learnt from the teachers at these tonics. The first view is that by scale."""
 
     def __init__(
         self, performances: Sequence[Performance], teachers: Teachers, tonics_midi: np.ndarray, views: Sequence[View]
     ) -> None:
         self._performances, self._teachers, self._views = performances, teachers, views
-        self.usual_weights = np.array([*(view.usual_weight for view in views), _USUAL_TONIC_WEIGHT])
+        self.usual_weights = np.array(
+            [*(view.usual_weight for view in views), _USUAL_NEARNESS_WEIGHT, _USUAL_FINAL_WEIGHT]
+        )
 
         def histograms(view: View) -> Iterator[dict[str, Histogram]]:
             for row, number in enumerate(teachers.numbers):
@@ -76,10 +87,10 @@ class Panel:
             left_out = [without(number) for number in batch]
             by_view = [list(_scored(view, ridge, heard, left_out)) for view, ridge in zip(self._views, self._ridges)]
             for own, rows, *scored in zip(heard, left_out, *by_view):
-                cues = np.broadcast_arrays(*(scores for scores, _ in scored), own.tonic_log_odds[:, None])
-                yield Evidence(
-                    np.stack(cues, axis=-1, dtype=np.float32), self._teachers.styles_left(rows), scored[0][1]
-                )
+                scores, nearest = zip(*scored)
+                nearness = np.log(np.maximum(nearest[0], _LEAST_LIKENESS))
+                cues = np.broadcast_arrays(*scores, nearness[:, None], own.tonic_log_odds[:, None])
+                yield Evidence(np.stack(cues, axis=-1, dtype=np.float32), self._teachers.styles_left(rows))
 
 
 def _scored(
@@ -105,7 +116,7 @@ def fit_weights(tests: Sequence[Evidence], labels: np.ndarray, usual: np.ndarray
 
     if not len(tests):
         return usual
-    spread = np.append(np.full(len(usual) - 1, _VIEW_WEIGHT_SPREAD), _TONIC_WEIGHT_SPREAD)
+    spread = np.append(np.full(len(usual) - 2, _VIEW_WEIGHT_SPREAD), [_NEARNESS_WEIGHT_SPREAD, _FINAL_WEIGHT_SPREAD])
     cues = np.concatenate([each.cues for each in tests])  # a row for each tonic of each test
     test_of = np.repeat(np.arange(len(tests)), [len(each.cues) for each in tests])
     is_taught = np.array([each.is_taught for each in tests])[test_of]

@@ -17,9 +17,9 @@ _LEAST_CUE_SPREAD = 0.01
 
 
 def familiarity(evidence: Evidence, weights: np.ndarray) -> np.ndarray:
-    """Two cues: the support for the best tonic and style, and the log likeness of the nearest teacher at that tonic."""
+    """Two cues: the support for the best tonic and style, and the nearness of that tonic."""
     logits = evidence.logits(weights)
-    return np.array([logits.max(), np.log(evidence.nearest[logits.max(axis=1).argmax()] + 1e-9)])
+    return np.array([logits.max(), evidence.nearness[logits.max(axis=1).argmax()]])
 
 
 def stranger_log_ratios(cues: np.ndarray, known: np.ndarray, strangers: np.ndarray) -> np.ndarray:
