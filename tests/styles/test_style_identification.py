@@ -89,7 +89,7 @@ def test_forgetting_teachers_is_fitting_without_them(without, monkeypatch):
     monkeypatch.setattr(ridge, "_ROWS_AT_ONCE", 7)
     rng = np.random.default_rng(0)
     points, labels = rng.normal(size=(34, 5)).astype(np.float32), rng.integers(3, size=30)
-    fitted = ridge.Ridge(({"only": Histogram(row)} for row in points[:30]), labels, 3)
+    fitted = ridge.Ridge(({"only": Histogram(row)} for row in points[:30]), labels, 3, ridge=0.05)
     scores = fitted.scores(fitted.likeness({"only": Histogram(row)} for row in points[30:]), without=without)
 
     apart, kept = cdist(points, points[:30], "sqeuclidean"), np.delete(np.arange(30), without)

@@ -30,15 +30,16 @@ class View(NamedTuple):
 
     histograms: Callable[[Notes, float], dict[str, Histogram]]
     usual_weight: float  # before any label is seen
+    ridge: float  # chosen on makams for the scale, and on chants for the register
     is_as_written: bool = False  # written notes are taken at their own pitch, whatever their tonic
 
     def references_midi(self, performance: Performance, tonics_midi: np.ndarray) -> np.ndarray:
         return np.array([_WRITTEN_REFERENCE_MIDI]) if self.is_as_written and performance.is_written else tonics_midi
 
 
-BY_SCALE = View(scale_histograms, 8.0)
-BY_REGISTER = View(register_histograms, 2.0)
-AS_WRITTEN = View(register_histograms, 2.0, is_as_written=True)
+BY_SCALE = View(scale_histograms, usual_weight=8.0, ridge=0.05)
+BY_REGISTER = View(register_histograms, usual_weight=2.0, ridge=0.15)
+AS_WRITTEN = BY_REGISTER._replace(is_as_written=True)
 
 
 class Evidence(NamedTuple):
@@ -77,7 +78,9 @@ class Panel:
                 own = performances[number]
                 yield view.histograms(own.notes, view.references_midi(own, tonics_midi[row : row + 1])[0])
 
-        self._ridges = [Ridge(histograms(view), teachers.labels, len(teachers.styles)) for view in views]
+        self._ridges = [
+            Ridge(histograms(view), teachers.labels, len(teachers.styles), ridge=view.ridge) for view in views
+        ]
 
     def hear(self, numbers: Sequence[int], without: Callable[[int], tuple[int, ...]]) -> Iterator[Evidence]:
         """The evidence about each of these performances, from all teachers but the rows that ``without`` gives."""

@@ -8,7 +8,6 @@ from scipy.linalg import lapack
 from tercio.styles.histograms import Histogram
 
 _FALL = 0.7  # the likeness of two teachers at the mean squared distance is exp(-0.7)
-_RIDGE = 0.05
 _LEAST_VARIANCE = 0.01  # of a histogram; where the teachers agree in one, its noise is not blown up
 _ROWS_AT_ONCE = 512
 
@@ -22,9 +21,13 @@ class Ridge:
         The histograms of each.
     labels
         The number of each one's style, below ``styles``.
+    ridge
+        How loosely the teachers are followed.
     """
 
-    def __init__(self, teachers: Iterable[dict[str, Histogram]], labels: np.ndarray, styles: int) -> None:
+    def __init__(
+        self, teachers: Iterable[dict[str, Histogram]], labels: np.ndarray, styles: int, *, ridge: float
+    ) -> None:
         for row, histograms in enumerate(teachers):
             if not row:
                 self._points = np.empty((len(labels), len(_joined(histograms))), dtype=np.float32)
@@ -36,7 +39,7 @@ class Ridge:
         self._squares = np.einsum("ij,ij->i", self._points, self._points)
 
         likeness = self._likeness(self._points)
-        likeness[np.diag_indices_from(likeness)] = 1 + _RIDGE
+        likeness[np.diag_indices_from(likeness)] = 1 + ridge
         self._inverse = _inverted(likeness)
         self._coefficients = self._inverse @ np.eye(styles, dtype=np.float32)[labels]
 
