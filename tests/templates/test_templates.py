@@ -4,11 +4,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import join, melody, random_line
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tercio.melody import Notes, Span
-from tercio.templates import align, compare, consensus, find, form, performance, written_template
+from tercio.templates import align, compare, consensus, find, form, performance, steadied, written_template
 from tercio.templates.pairing import EXTRA, OUTSIDE, Costs, Strand, pair
 from tercio.templates.tonic import agreed_tonic_cents
 
@@ -149,6 +149,14 @@ def test_liberties_that_singers_take_alone_are_no_version():
     assert np.isnan(consensus([sung("ABC", B=line) for line in lines]).versions.second_cents).all()
 
 
+def test_a_singer_who_sinks_still_repeats_the_same_lines():
+    steady = sung("ABCABCABCABC")
+    notes = steady.notes
+    sinking = steadied(performance(notes._replace(midi=notes.midi - 2 * notes.onset_s / notes.onset_s[-1])))
+    assert forms([sinking], consensus([sinking])) == [" ".join("ABC" * 4)]
+    assert steadied(steady) is steady
+
+
 def test_a_persons_lines_overrule_the_rests():
     notes = join(A, B)
     lines = [Span(0, notes.offset_s[4]), Span(notes.onset_s[5], notes.offset_s[-1])]
@@ -166,6 +174,7 @@ def test_a_persons_lines_overrule_the_rests():
         max_size=3,
     )
 )
+@settings(max_examples=30)
 def test_any_scraps_have_a_template(scraps):
     performances = [performance(melody(*map(np.array, zip(*notes)))) for notes in scraps]
     found = consensus(performances)

@@ -19,7 +19,7 @@ from tercio.steps import Input, Inputs, Output, Source
 from tercio.steps.items.roster import Item, Takes, load_items
 from tercio.steps.items.stretches import BY_USER, tonic_of
 from tercio.steps.stored import load_notes
-from tercio.templates import Performance, consensus, form, performance
+from tercio.templates import Performance, consensus, form, performance, steadied
 from tercio.templates.forms import turns
 from tercio.templates.tonic import agreed_tonic_cents
 
@@ -108,7 +108,7 @@ def _made(groups: list[_Group], sung: Callable[[Item], Performance], afresh: boo
         row = None
         with suppress(OSError, ValueError, KeyError):
             row = earlier and Row(earlier.arrays(key), earlier.facts[key])
-        yield key, row or _aligned([sung(item) for item in members])
+        yield key, row or _aligned([steadied(sung(item)) for item in members])
 
 
 def _aligned(performances: list[Performance]) -> Row:

@@ -10,7 +10,7 @@ from tercio.templates.alignment import Alignment, align
 from tercio.templates.building import Consensus, consensus
 from tercio.templates.comparison import compare
 from tercio.templates.forms import form
-from tercio.templates.model import Performance, Template, performance, written_template
+from tercio.templates.model import Performance, Template, performance, steadied, written_template
 from tercio.templates.search import Found, find
 
 __all__ = [
@@ -25,5 +25,6 @@ __all__ = [
     "find",
     "form",
     "performance",
+    "steadied",
     "written_template",
 ]

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tercio.melody import FRAME_S, Notes, Span
+from tercio.styles.drift import find_drift_cents
 from tercio.templates.pairing import WHOLE, Strand
 
 _LIGHTEST, _HEAVIEST = 0.2, 1.8  # of a note's weight, against a usual one's
 _CONSONANT_S = 0.15  # a shorter silence ends no line
 _BREATH_S = 0.45  # a longer one surely does
+_HARMLESS_DRIFT_CENTS = 50  # from its lowest to its highest
 _TRUST_IN_RESTS = 0.6  # against the lines that were found
 
 
@@ -70,6 +72,14 @@ def performance(
             breath[[first - 1, last - 1]] = 1
     breath[-1:] = 1
     return Performance(notes, breath)
+
+
+def steadied(sung: Performance) -> Performance:
+    """Without the slow rise or fall of its whole scale, if that would make a line's repeat another line."""
+    drift_cents = find_drift_cents(100 * sung.notes.midi, sung.notes.duration_s)
+    if np.ptp(drift_cents) <= _HARMLESS_DRIFT_CENTS:
+        return sung
+    return sung._replace(notes=sung.notes._replace(midi=sung.notes.midi - drift_cents / 100))
 
 
 def written_template(melody: Performance) -> Template:
