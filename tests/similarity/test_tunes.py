@@ -10,7 +10,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from tercio.melody import render
 from tercio.metrics.tunes import pair_scores, suggestion_scores
 from tercio.similarity import alignment_cents, find_tunes, in_both_orders, key_cents, outline, suggest_works
-from tercio.similarity.alignment import NOTE_COSTS, laid_over, mean_cost, partners, screening_cents
+from tercio.similarity.alignment import NOTE_COSTS, mean_cost, screening_cents
 from tercio.similarity.outlines import Line
 from tercio.similarity.shortlist import distinctive, nearly_nearest, shortlists, sketch
 from tercio.similarity.tunes import ALONE, _average_linkage, _with_their_tunes, distance_to_tune
@@ -56,7 +56,7 @@ def step_cost(ours, theirs, costs, item, last, now):
 
 
 @given(st.integers(0, 9999), st.integers(1, 14), st.integers(1, 20))
-def test_the_alignment_is_the_cheapest_and_its_path_costs_as_much(seed, count, size):
+def test_the_alignment_is_the_cheapest(seed, count, size):
     rng, costs = np.random.default_rng(seed), NOTE_COSTS._replace(jump=60, mid_phrase=50, left_out=90)
     choices = [6000, 6070, 6400, 7230], [-80, 0, 40], [0, 50, 100]
     ours, theirs = (Line(*(rng.choice(each, n).astype(np.int16) for each in choices)) for n in (count, size))
@@ -67,8 +67,6 @@ def test_the_alignment_is_the_cheapest_and_its_path_costs_as_much(seed, count, s
             for now in range(-1, size)
         }
     assert count * mean_cost(ours, theirs, 0, costs) == pytest.approx(best[0])
-    path = [None, *partners(ours, theirs, 0, costs), None]
-    assert sum(step_cost(*plain, costs, i, *path[i : i + 2]) for i in range(count + 1)) == best[0]
 
 
 def test_the_cost_of_the_longest_lines_does_not_overflow():
@@ -99,12 +97,9 @@ def test_the_end_of_a_long_performance_counts():
     assert alignment_cents(first, second) > 15
 
 
-def test_a_performance_is_laid_over_another_in_its_key():
+def test_the_key_is_found_without_the_first_line():
     model, sung = outline(SONG), outline(join(*(each._replace(midi=each.midi + 5) for each in LINES[1:4])))
     assert key_cents(model, sung) == 500
-    cents, third = laid_over(sung, model), len(model.contour.cents) // 3
-    assert np.mean(cents[third:] == model.contour.cents[third:]) > 0.9
-    assert np.mean(cents[: third // 2] == model.contour.cents[: third // 2]) < 0.7
 
 
 def test_a_tracked_stray_is_dropped_and_a_written_leap_is_kept():

@@ -19,7 +19,6 @@ LONG_POINTS = 500  # about two minutes of singing
 _KEY_DOUBT_CENTS = 30  # the profiles of shorter performances may be this far out
 _ROUGH_STRIDE = 3  # keys are tried on every third point
 _EXCERPTS, _EXCERPT_POINTS = 4, 32  # of a rough contour: 24 s each
-_MOST_LAID_POINTS = 600
 _PACE_STRETCH = 1.25  # one contour is also tried so much longer, with the other so much shorter
 _NOTES_SHARE = 0.25
 _NEVER = 20_000
@@ -79,40 +78,6 @@ def screening_cents(ours: Outline, others: Iterable[Outline]) -> list[float]:
         rough, keys = theirs.contour.take(slice(None, None, _ROUGH_STRIDE)), _likely_keys(ours.profile, theirs.profile)
         costs.append(min(mean_cost(excerpts, rough, key, _ROUGH_COSTS) for key in keys.tolist()))
     return costs
-
-
-def laid_over(performance: Outline, model: Outline) -> np.ndarray:
-    """A performance's contour in cents, in the key and on the points of a model's. NaN where it has no counterpart.
-
-    Of a long model, only every few points are taken.
-    """
-    key, stride = key_cents(model, performance), -(-len(model.contour.cents) // _MOST_LAID_POINTS)
-    ours, theirs = (each.contour.take(slice(None, None, stride)) for each in (model, performance))
-    chosen = partners(ours, theirs, key, CONTOUR_COSTS if stride == 1 else _ROUGH_COSTS)
-    return np.where(chosen >= 0, theirs.cents[chosen] - key, np.nan)
-
-
-def partners(ours: Line, theirs: Line, key: int, costs: Costs) -> np.ndarray:
-    """For each of our items, the index of theirs that the cheapest pairing gives it, or -1 if it is left out."""
-    above_base, bases, left_out = _fill(ours, theirs, key, costs, len(ours.cents) + 1)
-    totals = above_base[:, : _PADDING + len(theirs.cents)] + bases[:, None]
-    our_cuts, their_cuts = (_cuts(each, costs, len(each.cents) + 1).astype(np.int32) for each in (ours, theirs))
-    chosen, at = np.full(len(ours.cents), -1), len(theirs.cents) - 1
-    is_running = totals[-1, -1] <= min(left_out[-1], (totals[-1, _PADDING:] + their_cuts[1:]).min()) + costs.jump
-    toll = 0  # for leaving a run just before the item that follows
-    for item in range(len(chosen) - 1, -1, -1):
-        if not is_running:
-            leaving = totals[item + 1, _PADDING:] + their_cuts[1:]
-            if left_out[item + 1] < leaving.min() + toll:
-                toll = our_cuts[item]
-                continue
-            at = int(leaving.argmin())
-        chosen[item] = at
-        steps = totals[item, at : at + _PADDING + 1] + [costs.stretch, 0, costs.stretch]
-        before = min(left_out[item], (totals[item, _PADDING:] + their_cuts[1:]).min())
-        is_running = steps.min() <= before + costs.jump + our_cuts[item] + their_cuts[at]
-        at, toll = at - _PADDING + int(steps.argmin()), 0
-    return chosen
 
 
 @kernel
