@@ -95,10 +95,10 @@ def test_the_command_writes_every_format_of_a_passage(results, corpus, tmp_path,
     [
         (["motif", "1"], "Motif 1", "occurrence"),
         (["tune", "1"], "the template of", "template_cents"),
-        (["work", "song 1"], "song 1", "form"),
+        pytest.param(["work", "song 1"], "song 1", "form", marks=pytest.mark.slow),
         (["comparison", SONG, "0", "12", TWIN, "0", "12"], "in the key of A", "mark"),
         (["scale", SONG], "Each stem is a degree", "degree_cents"),
-        (["scale", "singer", "voice 1"], "95%", "low_cents"),
+        pytest.param(["scale", "singer", "voice 1"], "95%", "low_cents", marks=pytest.mark.slow),
     ],
 )
 def test_every_kind_has_a_figure_notes_numbers_and_sound(demo_results, words, said, column):
@@ -127,6 +127,21 @@ def test_a_few_notes_are_written_in_the_key_of_their_item(demo_results, caplog):
     assert (few.tonic_fifths, few.signature) == (whole.tonic_fifths, 0)
     opened.passage(SONG, 2, 3).render("svg", Look(show="notation"))
     assert not caplog.records  # such as a font that is not installed
+
+
+def test_a_group_has_the_scale_of_its_page(demo_results):
+    pooled = table(demo_results, "pooled_scales").query("column == 'whole_collection'")
+    ours = tercio.open(demo_results).scale("whole_collection", "all").table()
+    assert ours.degree_cents.tolist() == pytest.approx(pooled.degree_cents.tolist(), abs=0.06)
+
+
+def test_a_second_version_follows_its_line(demo_results):
+    tune = tercio.open(demo_results).tune(1)
+    is_first_line = tune.template.line == 1
+    tune.template["second_cents"] = (tune.template.cents + 200 * (tune.template.position == 1)).where(is_first_line)
+    score = fromstring(tune.render("musicxml", Look()))
+    assert [mark.text for mark in score.iter("rehearsal")][:2] == ["A", "A\u2032"]
+    assert len(score.findall(".//note[@color]")) == 1
 
 
 def test_a_comparison_shows_what_only_one_sings(demo_results):
@@ -166,6 +181,7 @@ def test_corrections_hold_before_the_results_are_updated(opened, results):
     assert "(cut) show here only once you have updated" in opened.item(SONG).cautions[0]
 
 
+@pytest.mark.slow
 def test_a_performance_that_was_taken_out_leaves_its_tune(opened, results):
     one, other, *rest = opened.tune(1).items
     places = [(each.recording, each.start_s, each.end_s) for each in (one, other)]

@@ -8,6 +8,7 @@ import { useAwaited } from "../../data/load";
 import { Credited, paged, Remark, Soft, Title, Tools, When } from "../../parts/basics";
 import { Play } from "../../parts/Play";
 import { type Column, Table } from "../../parts/Table";
+import { TakeAway } from "../../parts/TakeAway";
 import { addressOf, param } from "../../router";
 import { capitalised, counted, dotted, number, shorten, words } from "../../text";
 import {
@@ -145,6 +146,7 @@ function Loaded({ group }: { group: GroupData }): VNode {
         {catalogue().columns.includes(column) && <a href={cellAddress(column, name)}>List them</a>}
         {column !== WHOLE && <a href={addressOf(["groups"], { column, a: name })}>Compare with another</a>}
         <a href={addressOf(["styles"], { column: column === WHOLE ? null : column })}>All groups</a>
+        <TakeAway of={{ scale: [column, name] }}>Take the scale away</TakeAway>
       </Tools>
       <div class="halves">
         <section>

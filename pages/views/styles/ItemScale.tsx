@@ -5,8 +5,9 @@ import type { VNode } from "preact";
 
 import type { Entry } from "../../data/catalogue";
 import type { ItemDegree, RecordingData } from "../../data/types";
-import { Remark } from "../../parts/basics";
+import { Remark, Tools } from "../../parts/basics";
 import { type Column, Table } from "../../parts/Table";
+import { TakeAway } from "../../parts/TakeAway";
 import { type Format, Hear, share, whole } from "./figures";
 import { ScalePlot } from "./plots";
 
@@ -48,6 +49,9 @@ export function ItemScale({ entry, data }: { entry: Entry; data: RecordingData }
         <ScalePlot scales={[degrees]} />
         <Table label="Degrees" name="degrees" columns={columns} rows={degrees} />
       </div>
+      <Tools>
+        <TakeAway of={{ scale: entry.name }}>Take the scale away</TakeAway>
+      </Tools>
     </section>
   );
 }

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tercio.corrections.kinds import KINDS_BY_TOPIC
+from tercio.corrections.spans import Piece
 from tercio.errors import InputError
 from tercio.excerpts import drawing, sound, sung
 from tercio.excerpts.drawing import clock
@@ -72,8 +73,13 @@ class Passage(Excerpt):
         return self._own_notes[0]
 
     @cached_property
-    def phrases(self) -> list[Span]:
+    def _phrases(self) -> list[Piece]:
         return sung.load_phrases(self._store, self._row, self.start_s, self.end_s)
+
+    @cached_property
+    def phrases(self) -> list[Span]:
+        """Those that reach into it."""
+        return [Span(*piece[:3]) for piece in self._phrases]
 
     @cached_property
     def contour(self) -> tuple[np.ndarray, np.ndarray]:
@@ -108,11 +114,12 @@ class Passage(Excerpt):
         spans = self.phrases if phrases is None else phrases
         return lines_of(fine.notes, self.tonic_midi, spans, is_ornament=fine.is_ornament, is_marked=marks)
 
-    def performance(self) -> "Performance":
+    def performance(self, *, trusts_corrected_lines: bool = False) -> "Performance":
         """Returns its notes and breaths as ``tercio.templates`` takes them."""
         from tercio.templates import performance
 
-        return performance(self.notes, [span.end_s for span in self.phrases if span.end_s <= self.end_s])
+        known = [Span(*piece[:3]) for piece in self._phrases if piece.is_users and trusts_corrected_lines]
+        return performance(self.notes, [span.end_s for span in self.phrases], known_lines=known)
 
     def example(self, label: str) -> Example:
         """Returns its sound, or a plain tone where the corpus has only its pitch or notes."""

@@ -36,12 +36,14 @@ class Scale(Excerpt):
         super().__init__(store)
         self._is_pooled = column != "item"
         if self._is_pooled:
+            from tercio.steps.scales.pools import FOUND_MODE, WHOLE
             from tercio.styles.pools import pool_scales
 
             members = _members(store, column, cell)
             self.scales = _scales_of(store, members)
             self.degrees = pool_scales(self.scales, members.assign(group=cell), "group").assign(column=column)
-            self.title, self.tonic_midi = f"Scale of {cell} ({column})", _PLAYED_TONIC_MIDI
+            group = {WHOLE: "the whole collection", FOUND_MODE: f"mode {cell}, as found"}.get(column)
+            self.title, self.tonic_midi = f"Scale of {group or f'{cell} ({column})'}", _PLAYED_TONIC_MIDI
         else:
             self._item = item = Item(store, cell)
             members = pd.DataFrame({"item": [item.name], "recording": [item.recording]})
@@ -107,11 +109,15 @@ class Scale(Excerpt):
 
 
 def _members(store: Store, column: str, cell: str) -> pd.DataFrame:
-    """The items with that cell, without copies."""
+    """The items with that cell, without copies: as the run grouped them, if it did."""
     from tercio.styles.pools import DECADE, decades
 
     store.require("items", "items")
     items = store.listed("items").to_pandas(integer_object_nulls=True)
+    if store.has("pooled_items") and len(pooled := store.frame("pooled_items", "column", column)):
+        names = pooled["item"][pooled["group"] == cell]
+        if len(names):
+            return items.loc[items["item"].isin(names), ["item", "recording"]]
     if column not in items and column != DECADE:
         raise InputError(f"the items have no column {column[:40]!r}; they have {', '.join(items.columns)}")
     cells = items[column] if column in items else decades(items)

@@ -13,7 +13,7 @@ STAFF_UNITS = 720  # the height of a staff, in Verovio's units
 _NUMBER = re.compile(r"-?[\d.]+")
 _ANCHORS = {"middle": "center", "end": "right"}
 _SERIF = ["STIXGeneral", "serif"]  # matplotlib brings it, and it is as wide as the Times that Verovio leaves room for
-_LATIN = re.compile("[ -\u017f−…]*")
+_LATIN = re.compile("[ -\u017f\u2032−…]*")
 
 
 class Staves:

@@ -8,7 +8,7 @@ from tercio.corrections import Correction
 from tercio.corrections.contour import following_notes, said_to_be_sung, without_deleted
 from tercio.corrections.spans import Piece, corrected_notes, corrected_phrases
 from tercio.excerpts.store import Row, Store
-from tercio.melody import FRAME_S, Notes, Span, frames, hz_to_midi
+from tercio.melody import FRAME_S, Notes, frames, hz_to_midi
 from tercio.results.tables import read_columns, read_table
 from tercio.steps.stored import load_f0_hz
 
@@ -49,13 +49,13 @@ def load_contour(store: Store, recording: Row, start_s: float, end_s: float) -> 
     return own * FRAME_S, hz_to_midi(f0_hz[own])
 
 
-def load_phrases(store: Store, recording: Row, start_s: float, end_s: float) -> list[Span]:
+def load_phrases(store: Store, recording: Row, start_s: float, end_s: float) -> list[Piece]:
     """Returns those that reach into the stretch."""
     name = recording["recording"]
     rows = store.select("phrases", "recording", name).to_pylist() if store.has("phrases") else []
-    stored = [Piece(row["start_s"], row["end_s"], row["label"]) for row in rows]
+    stored = [Piece(row["start_s"], row["end_s"], row["label"], bool(row.get("is_corrected"))) for row in rows]
     pieces = corrected_phrases(stored, store.corrections(name, only_new=True))
-    return [Span(*piece[:3]) for piece in pieces if piece.end_s > start_s and piece.start_s < end_s]
+    return [piece for piece in pieces if piece.end_s > start_s and piece.start_s < end_s]
 
 
 def load_fine(store: Store, recording: Row, notes: Notes, is_users: np.ndarray) -> Fine:

@@ -17,6 +17,7 @@ from tercio.excerpts.store import Row, Store
 from tercio.formats.sheet import as_read
 from tercio.melody import Span, hz_to_midi, letters, midi_to_hz
 from tercio.notation import Line
+from tercio.notation.document import MARK_COLOUR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,7 +73,9 @@ class Tune(Excerpt):
 
     def table(self) -> pd.DataFrame:
         """Returns a row for each note that is sung, with the template's note at its ``position`` beside it."""
-        template = self.template[["position", "cents", "spread_cents", "share"]].astype({"position": "Int64"})
+        template = self.template[["position", "cents", "second_cents", "spread_cents", "share"]].astype(
+            {"position": "Int64"}
+        )
         template = template.rename(columns=lambda name: name if name == "position" else f"template_{name}")
         return self.alignments.merge(template, "left", "position").merge(self.forms[["item", "form"]], "left", "item")
 
@@ -80,15 +83,16 @@ class Tune(Excerpt):
         return [Item(self._store, name) for name in self.forms["item"][:count]]
 
     def _lines(self, look: Look) -> list[Line]:
-        return [
-            Line(
-                notes["cents"].to_numpy(float),
-                notes["duration_s"].to_numpy(float),
-                is_ornament=(notes["share"] < _USUAL_SHARE * notes["share"].max()).to_numpy(bool),
-                label=letters(line - 1),
-            )
-            for line, notes in self.template.groupby("line")
-        ]
+        """A second version follows its line, with the notes that differ in colour."""
+        lines = []
+        for number, notes in self.template.groupby("line"):
+            cents, second, duration_s, share = notes[["cents", "second_cents", "duration_s", "share"]].to_numpy(float).T
+            first = Line(cents, duration_s, is_ornament=share < _USUAL_SHARE * share.max(), label=letters(number - 1))
+            lines.append(first)
+            if not np.isnan(second).any():
+                differs = np.abs(second - cents) >= _SAME_NOTE_CENTS
+                lines.append(first._replace(cents=second, is_marked=differs, label=f"{first.label}\u2032"))
+        return lines
 
     def _examples(self, look: Look) -> list[Example]:
         return [item.example(_label(item)) for item in self._first(look.most or _PLAYED)]
@@ -104,6 +108,10 @@ class Tune(Excerpt):
 
     def _about_notation(self, look: Look) -> str:
         return f"The notation is the template of {len(self.forms)} performances." * (look.show == "notation")
+
+    def _note(self, lines: list[Line], look: Look) -> str:
+        has_versions = self.template["second_cents"].notna().any()
+        return super()._note(lines, look) + " The notes of a line's second version are in colour." * int(has_versions)
 
     def _panels(self, look: Look) -> list[Panel]:
         items = self._first(look.most or _ROWS_DRAWN)
@@ -132,10 +140,13 @@ class Tune(Excerpt):
         ax.bar(left, 2 * spread, right - left, cents - spread, align="edge", color=drawing.NOTE, alpha=0.6, lw=0)
         ax.scatter(left[position] + across * (right - left)[position], sung_cents, 1.5, drawing.BLUE, linewidths=0)
         ax.hlines(cents, left, right, [(0, 0, 0, 0.25 + 0.75 * each) for each in share.clip(0, 1)], lw=1.8)
+        second = self.template["second_cents"].to_numpy(float)
+        differs = np.abs(second - cents) >= _SAME_NOTE_CENTS
+        ax.hlines(second[differs], left[differs], right[differs], MARK_COLOUR, lw=1.8)
         lines = self.template["line"].to_numpy(int)
         spans = [Span(left[lines == n][0], right[lines == n][-1], letters(n - 1)) for n in np.unique(lines)]
         drawing.brackets(ax, spans, 0, right[-1])
-        drawing.cents_axis(ax, drawing.range_cents(cents, tracks=(sung_cents,)))
+        drawing.cents_axis(ax, drawing.range_cents(cents, second[differs], tracks=(sung_cents,)))
         ax.set(xlim=(0, right[-1]), xticks=[])
         drawing.name_pitches(ax, self._key(look))
 
@@ -190,8 +201,8 @@ def _aligned_now(items: list[Item], name: str) -> Aligned:
 
     if not (items := [item for item in items if len(item.notes.midi)]):
         raise InputError(f"no performance of {name} has any notes")
-    sung = [item.performance() for item in items]
-    template, alignments, _ = consensus(sung)
+    sung = [item.performance(trusts_corrected_lines=True) for item in items]
+    template, alignments, versions = consensus(sung)
     keys_cents = np.array([each.key_cents for each in alignments])
     tonics_cents = 100 * np.array([item.tonic_midi for item in items]) - keys_cents
     is_users = np.array([item.cells.get("tonic_source") == "user" for item in items])
@@ -212,4 +223,5 @@ def _aligned_now(items: list[Item], name: str) -> Aligned:
     }
     own = template._replace(cents=template.cents - tonic_cents, line=template.line + 1)
     columns = {"position": np.arange(len(own.cents)), **own._asdict()}
+    columns["second_cents"] = versions.second_cents - tonic_cents
     return Aligned(pd.DataFrame(columns).round(3), pd.concat(notes, ignore_index=True), pd.DataFrame(forms))
