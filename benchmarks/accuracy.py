@@ -21,6 +21,7 @@ MODULES = (
     "styles",
     "scales",
     "templates",
+    "ornaments",
     "presets",
 )  # each has a main(where)
 

@@ -1,12 +1,12 @@
-"""A melody with every ornament written out, and whether a transcriber would write it so."""
+"""A melody with every ornament written out."""
 
 import numpy as np
 
-from tercio.melody import Notes, frames, hz_to_midi, runs
+from tercio.melody import Notes, frames, hz_to_midi
 from tercio.notes import transcribe
-from tercio.ornaments.approaches import without_scoops, without_strays
 from tercio.ornaments.names import SAME_PITCH_SEMITONES
 from tercio.ornaments.overlay import frame_spans
+from tercio.ornaments.scoops import without_scoops
 from tercio.ornaments.swings import with_upper_swings
 
 _NOTE_COST_S = 0.015  # the price at which transcriptions of flamenco were met best
@@ -14,12 +14,6 @@ _LEAST_SWING_SEMITONES = 1.1
 _SAME_START_S = 0.06  # between a start here and in the skeleton
 _DENT_SEMITONES = 1.2
 _DENT_REACH = frames(0.08)
-
-# These limits lie between the verses of `solea`, and the trained half of `minyo` and the songs of `solo`.
-_WIDEST_STEP_SEMITONES = 2.4
-_LONGEST_GAP_S = 0.2  # in a move from one note to the next
-_PLUNGE_SEMITONES = 2.0  # below the note that is being sung
-_LEAST_ADDED_STEPS_PER_S = 0.5
 
 
 def detailed_notes(
@@ -29,7 +23,7 @@ def detailed_notes(
     midi, cheap = hz_to_midi(f0_hz), transcribe(f0_hz, loudness_db, onset=onset, note_cost_s=_NOTE_COST_S)
     if not len(cheap.midi):
         return cheap
-    notes = without_strays(without_scoops(_without_idle_cuts(cheap, skeleton, midi), midi))
+    notes = without_scoops(_without_idle_cuts(cheap, skeleton, midi), midi)
     return with_upper_swings(notes, f0_hz, least_semitones=_LEAST_SWING_SEMITONES)
 
 
@@ -45,24 +39,3 @@ def _without_idle_cuts(notes: Notes, skeleton: Notes, midi: np.ndarray) -> Notes
     whole = np.cumsum(~is_idle) - 1
     duration_s = np.bincount(whole, notes.duration_s)
     return Notes(notes.onset_s[~is_idle], duration_s, np.bincount(whole, notes.duration_s * notes.midi) / duration_s)
-
-
-def is_florid(skeleton: Notes, detail: Notes, f0_hz: np.ndarray) -> bool:
-    """Whether the ornaments are many and go by step, so that they are heard as melody and are written out.
-
-    Few ornaments are as likely to be slips, and leaps and plunges are heard as a manner of singing one note.
-    """
-    steps, leaps = _moves(detail)
-    is_many = steps - _moves(skeleton)[0] >= _LEAST_ADDED_STEPS_PER_S * skeleton.duration_s.sum()
-    plunges = sum(
-        len(runs(hz_to_midi(f0_hz[first:last]) < midi - _PLUNGE_SEMITONES))
-        for first, last, midi in zip(*frame_spans(skeleton), skeleton.midi)
-    )
-    return bool(is_many and steps > leaps + plunges)
-
-
-def _moves(notes: Notes) -> tuple[int, int]:
-    """How many steps there are, and how many leaps."""
-    sizes = np.abs(np.diff(notes.midi))[notes.rest_s[:-1] <= _LONGEST_GAP_S]
-    leaps = int(np.sum(sizes > _WIDEST_STEP_SEMITONES))
-    return int(np.sum(sizes >= SAME_PITCH_SEMITONES)) - leaps, leaps

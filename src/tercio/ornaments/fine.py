@@ -8,18 +8,19 @@ import numpy as np
 from scipy import ndimage
 
 from tercio.melody import FRAME_S, Notes, Span, frames, hz_to_midi
-from tercio.ornaments.approaches import from_departures, without_scoops, without_strays
-from tercio.ornaments.detail import detailed_notes, is_florid
-from tercio.ornaments.names import FIGURES, find_ornaments
+from tercio.ornaments.detail import detailed_notes
+from tercio.ornaments.manner import is_florid
+from tercio.ornaments.names import FIGURES, SAME_PITCH_SEMITONES, find_ornaments
 from tercio.ornaments.overlay import frame_spans, overlaid, rows_under
+from tercio.ornaments.scoops import without_scoops
 from tercio.ornaments.swings import with_upper_swings
 from tercio.styles.scales import Tuning, find_tuning, on_scale
 
 _LEAST_FLICK_SEMITONES = 3.5  # a swing this high is written in any manner
 _LONGEST_SMALL_S = 0.2
-# How far a note is moved to a degree. A held note that is further off was sung so, but a quick one only aims.
-_HELD_REACH_SEMITONES = 0.3
-_QUICK_REACH_SEMITONES = 0.7
+# How far a note is moved to a degree. Florid notes only aim at theirs; a plain one that is further off was sung so.
+_FLORID_REACH_SEMITONES = 0.6
+_PLAIN_REACH_SEMITONES = 0.2
 _SYLLABLE_REACH = frames(0.05)
 _SURE_SYLLABLE = 0.5
 
@@ -64,30 +65,45 @@ def find_fine_notes(
     loudness_db, onset = (
         None if each is None else np.pad(each, (0, len(f0_hz) - len(each)), "edge") for each in (loudness_db, onset)
     )
-    midi, detail = hz_to_midi(f0_hz), detailed_notes(skeleton, f0_hz, loudness_db, onset)
-    plain = with_upper_swings(
-        without_strays(without_scoops(skeleton, midi)), f0_hz, least_semitones=_LEAST_FLICK_SEMITONES
-    )
-    plain = from_departures(plain, midi)
+    detail, plain = detailed_notes(skeleton, f0_hz, loudness_db, onset), _plain_notes(skeleton, f0_hz)
     written, in_full = [], []
     for span_s in pairwise([0, *cuts_s, (len(f0_hz) + 1) * FRAME_S]):
         own, own_detail = skeleton.between(*span_s), detail.between(*span_s)
-        tuning = find_tuning(f0_hz[frames(span_s[0]) : frames(span_s[1])])
-        tuning = tuning._replace(onset_s=tuning.onset_s + span_s[0])
-        in_full.append(_tuned(own_detail, tuning, _QUICK_REACH_SEMITONES))
-        is_written_out = manner == "florid" or (manner == "auto" and is_florid(own, own_detail, f0_hz))
-        written.append(in_full[-1] if is_written_out else _tuned(plain.between(*span_s), tuning, _HELD_REACH_SEMITONES))
+        # The skeleton's degrees include those that the voice only passes through, and the contour's do not.
+        in_full.append(_tuned(own_detail, find_tuning(own), _FLORID_REACH_SEMITONES))
+        if manner == "florid" or (manner == "auto" and is_florid(own, own_detail, f0_hz)):
+            written.append(in_full[-1])
+        else:
+            written.append(_tuned(plain.between(*span_s), _held_tuning(f0_hz, *span_s), _PLAIN_REACH_SEMITONES))
     notes, full = _end_to_end(written), _end_to_end(in_full)
-    if is_fixed is not None:
-        notes = skeleton if is_fixed.all() else overlaid(notes, skeleton.take(is_fixed))
     ornaments = find_ornaments(full, f0_hz, None if onset is None else _starts_syllable(full, onset))
+    if is_fixed is not None and is_fixed.all():
+        return _named(skeleton, np.arange(len(skeleton.midi)), ornaments)
+    if is_fixed is not None:
+        notes = overlaid(notes, skeleton.take(is_fixed))
     return _named(notes, rows_under(skeleton, notes.onset_s, notes.offset_s), ornaments)
 
 
-def _tuned(notes: Notes, tuning: Tuning, quick_reach_semitones: float) -> Notes:
+def _plain_notes(skeleton: Notes, f0_hz: np.ndarray) -> Notes:
+    notes = without_scoops(skeleton, hz_to_midi(f0_hz))
+    return with_upper_swings(notes, f0_hz, least_semitones=_LEAST_FLICK_SEMITONES)
+
+
+def _held_tuning(f0_hz: np.ndarray, start_s: float, end_s: float) -> Tuning:
+    tuning = find_tuning(f0_hz[frames(start_s) : frames(end_s)])
+    return tuning._replace(onset_s=tuning.onset_s + start_s)
+
+
+def _tuned(notes: Notes, tuning: Tuning, reach_semitones: float) -> Notes:
+    """Each note on the degree within its reach. Of two neighbours that would so become one pitch, the nearer has it."""
     degree_midi = on_scale(tuning, notes.onset_s, notes.midi)
-    reach = np.where(notes.duration_s <= _LONGEST_SMALL_S, quick_reach_semitones, _HELD_REACH_SEMITONES)
-    return notes._replace(midi=np.where(np.abs(degree_midi - notes.midi) <= reach, degree_midi, notes.midi))
+    away = np.abs(degree_midi - notes.midi)
+    would_merge = (np.abs(np.diff(degree_midi)) < SAME_PITCH_SEMITONES) & (
+        np.abs(np.diff(notes.midi)) >= SAME_PITCH_SEMITONES
+    )
+    further = np.flatnonzero(would_merge) + (np.diff(away) > 0)[would_merge]
+    away[further] = np.inf
+    return notes._replace(midi=np.where(away <= reach_semitones, degree_midi, notes.midi))
 
 
 def _end_to_end(parts: list[Notes]) -> Notes:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from tercio.melody import FRAME_S, Notes, Span, frames, hz_to_midi, runs
+from tercio.melody import FRAME_S, Notes, Span, bridge, frames, hz_to_midi, runs
 
 ORNAMENTS = ("vibrato", "glide", "grace note", "mordent", "turn", "oscillation", "melisma")
 FIGURES = ORNAMENTS[2:]  # those that are made of notes
@@ -23,7 +23,7 @@ _WIDEST_FLICK_SEMITONES = 7.5
 _LONGEST_GRACE_S = 0.12
 _GRACE_SHARE = 0.5  # of the note that it leads to, at most
 _LONGEST_NEIGHBOUR_S = 0.18
-_LONGEST_SWING_S = 0.35
+_LONGEST_SWING_S = 0.25
 _FEWEST_SWINGS = 4  # there and back, twice
 _LONGEST_IN_MELISMA_S = 0.25
 _FEWEST_IN_MELISMA = 5
@@ -39,6 +39,7 @@ _SHORTEST_HALF_CYCLE_S = 0.035  # a frame's leeway beyond ten a second
 _LONGEST_HALF_CYCLE_S = 0.145  # and beyond four
 _NARROWEST_VIBRATO_SEMITONES = 0.25  # from crest to trough
 _WIDEST_VIBRATO_SEMITONES = 4.0
+_VIBRATO_LAPSE = frames(0.2)  # one that falters for a swing goes on
 _UNEVENNESS = 2.5  # the most that one swing is wider than the next
 
 
@@ -128,10 +129,12 @@ def _turns(line: _Line) -> Iterator[tuple[int, int]]:
 
 def _mordents(line: _Line) -> Iterator[tuple[int, int]]:
     """Quickly to another pitch and back, once."""
+    back_at = -1
     for at, length_s in enumerate(line.duration_s):
-        is_flick = length_s <= _LONGEST_NEIGHBOUR_S and abs(line.step[at]) <= _WIDEST_FLICK_SEMITONES
+        is_flick = at != back_at and length_s <= _LONGEST_NEIGHBOUR_S and abs(line.step[at]) <= _WIDEST_FLICK_SEMITONES
         if is_flick and _returns(line, at) and length_s < max(line.duration_s[at - 1], line.duration_s[at + 1]):
-            yield at, at + 1
+            back_at = at + 1
+            yield at, back_at
 
 
 def _grace_notes(line: _Line) -> Iterator[tuple[int, int]]:
@@ -166,6 +169,9 @@ def _vibratos(f0_hz: np.ndarray, is_named: np.ndarray) -> Iterator[tuple[int, in
     is_swing = (half_cycle_s >= _SHORTEST_HALF_CYCLE_S) & (half_cycle_s <= _LONGEST_HALF_CYCLE_S)
     is_swing &= (size >= _NARROWEST_VIBRATO_SEMITONES) & (size <= _WIDEST_VIBRATO_SEMITONES)
     is_even = np.maximum(size[:-1], size[1:]) <= _UNEVENNESS * np.minimum(size[:-1], size[1:])
+    is_vibrato = np.zeros(len(midi), dtype=bool)
     for first, last in runs(is_swing[:-1] & is_swing[1:] & is_even).tolist():
         if last - first + 1 >= _FEWEST_SWINGS:
-            yield turns[first], turns[last + 1]
+            is_vibrato[turns[first] : turns[last + 1]] = True
+    spans = runs(bridge(is_vibrato, _VIBRATO_LAPSE) & np.isfinite(midi)).tolist()
+    return ((first, last) for first, last in spans if is_vibrato[first:last].any())

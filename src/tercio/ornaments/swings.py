@@ -15,7 +15,7 @@ _RUN_UP = frames(0.15)  # half a cycle of the slowest vibrato, and a little more
 _REBOUND = 0.8  # of a trough's depth, by which the voice overshoots on its way back
 _WIDTH_AT = 0.25  # of its height, above which a swing is its own note
 _HIGHEST_SEMITONES = 7.5  # more is a slip of the tracker
-_FEWEST_FRAMES = 3
+_SHORTEST = frames(0.06)  # as for any note
 
 
 def with_upper_swings(notes: Notes, f0_hz: np.ndarray, *, least_semitones: float) -> Notes:
@@ -31,7 +31,7 @@ def with_upper_swings(notes: Notes, f0_hz: np.ndarray, *, least_semitones: float
         if height[peak] - _REBOUND * max(trough, 0) < least_semitones:
             continue
         first, last = _width(sung, peak, floor[peak] + _WIDTH_AT * height[peak])
-        if last - first >= _FEWEST_FRAMES and not (found and first < found[-1][1]):
+        if last - first >= _SHORTEST and not (found and first < found[-1][1]):
             found.append((first, last, np.median(sung[first:last])))
     firsts, lasts, swing_midi = np.reshape(found, (-1, 3)).T
     return overlaid(notes, Notes(firsts * FRAME_S, (lasts - firsts) * FRAME_S, swing_midi))

@@ -12,6 +12,7 @@ from tercio.styles.scales import Tuning, on_scale, sung_tonic_midi
 
 _WIDEST_SEMITONES = 12  # a wider leap parts two runs
 _STEPS = 2 * _WIDEST_SEMITONES + 1
+_REACH_SEMITONES = 0.5  # a note that is further from every degree is a passing one, and keeps its pitch
 _SHORTEST_S = 0.01
 _DEGREE_NAMES = ("1", "♭2", "2", "♭3", "3", "4", "♯4", "5", "♭6", "6", "♭7", "7")
 
@@ -28,7 +29,9 @@ class Line(NamedTuple):
 def line_of(notes: Notes, tuning: Tuning, tonic_hz: float | None) -> Line:
     """The line of a performance that holds some pitch. Each note goes to its degree, without the singer's drift."""
     drift_cents = np.interp(notes.onset_s, tuning.onset_s + tuning.duration_s / 2, tuning.drift_cents)
-    cents = 100 * (on_scale(tuning, notes.onset_s, notes.midi) - sung_tonic_midi(tuning, tonic_hz)) - drift_cents
+    degree_midi = on_scale(tuning, notes.onset_s, notes.midi)
+    midi = np.where(np.abs(degree_midi - notes.midi) <= _REACH_SEMITONES, degree_midi, notes.midi)
+    cents = 100 * (midi - sung_tonic_midi(tuning, tonic_hz)) - drift_cents
     cents, is_first = cents.round(2).astype(np.float32), np.diff(held_pitches(notes).breath, prepend=-1) != 0
     firsts = np.flatnonzero(is_first | (np.diff(np.rint(cents / 100), prepend=0) != 0))
     lasts = np.append(firsts, len(cents))[1:] - 1

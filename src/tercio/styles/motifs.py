@@ -27,7 +27,7 @@ class Motif(NamedTuple):
     works: int  # of the group
     other_works: int
     p: float
-    q: float
+    q: float = 1.0  # the false discovery rate, over all groups and runs
 
 
 def find_motifs(
@@ -60,8 +60,8 @@ def find_motifs(
         a_place = np.zeros(shapes.max(initial=0) + 1, dtype=int)
         a_place[shapes] = places
         for at in _surest_of_each(tested.group, tested.p):
-            run, figures = repertory.semitones_at(a_place[tested.shape[at]], length), tested[3:]
-            candidates.append(Motif(names[tested.group[at]], run, *(each[at].item() for each in figures), 1.0))
+            run = repertory.semitones_at(a_place[tested.shape[at]], length)
+            candidates.append(Motif(names[tested.group[at]], run, *(each[at].item() for each in tested[3:])))
     return _distinct(_with_discovery_rates(candidates, np.concatenate(chances), tests), count)
 
 
