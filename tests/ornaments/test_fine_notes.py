@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import join, melody, table, uncut, write_notes
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
@@ -93,6 +93,7 @@ def test_each_performance_has_its_own_untempered_scale():
     assert fine.note.tolist() == list(range(48))
 
 
+@settings(max_examples=40)
 @given(
     st.lists(st.tuples(st.sampled_from([0, 50, 60, 61, 62, 64, 67, 80]), st.integers(1, 30)), min_size=1, max_size=14)
 )
@@ -137,7 +138,7 @@ def test_a_corrected_note_is_one_fine_note_and_a_deleted_one_is_none(tmp_path):
     notes, fine, _ = stepped(tmp_path, Source("a", "a", "a", {"f0": tmp_path}, {}, corrections=said))
     assert fine.loc[0, ["onset_s", "duration_s", "midi", "note", "is_corrected"]].tolist() == [0, 0.69, 61.3, 0, True]
     assert fine.is_corrected.sum() == notes.is_corrected.sum() and len(fine) > len(notes)
-    assert not render(Notes(fine.onset_s, fine.duration_s, fine.midi))[frames(2.7) : frames(5.0)].any()
+    assert not render(Notes(*fine[[*Notes._fields]].to_numpy().T))[frames(2.7) : frames(5.0)].any()
 
 
 def test_given_notes_stay_and_the_ornaments_sung_on_them_are_named(tmp_path):

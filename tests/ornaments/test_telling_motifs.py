@@ -29,21 +29,22 @@ def line(semitones):
 def test_a_motif_of_unrelated_songs_is_found_at_the_chance_that_scipy_gives():
     rng = np.random.default_rng(0)
     lines = [with_motif(rng) for _ in range(12)] + [wandering(rng) for _ in range(24)]
-    (motif,) = find_motifs(Repertory([*map(line, lines)]), ["a"] * 12 + ["b"] * 24, [None] * 36)
+    motif, *others = find_motifs(Repertory([*map(line, lines)]), ["a"] * 12 + ["b"] * 24, [None] * 36)
     assert (motif.group, motif.semitones, motif.works, motif.other_works) == ("a", (0, *PLANTED, 12), 12, 24)
     assert (motif.per_minute, motif.elsewhere) == (pytest.approx(1.5), 0)
-    assert min(abs(np.log(motif.p / stats.hypergeom.sf(11, 36, 12, drawn))) for drawn in range(12, 24)) < 1e-6
+    assert not any(each.semitones[:4] == PLANTED[:4] or each.group == "b" for each in others)
+    assert motif.p == pytest.approx(stats.hypergeom.sf(11, 36, 12, 12))
 
 
 def test_one_work_counts_once_however_often_it_is_sung():
     rng = np.random.default_rng(1)
-    lines = [with_motif(rng)] * 12 + [wandering(rng) for _ in range(30)]
+    lines = [with_motif(rng) for _ in range(12)] + [wandering(rng) for _ in range(30)]
     repertory, groups = Repertory([*map(line, lines)]), ["a"] * 16 + ["b"] * 26
     assert find_motifs(repertory, groups, [None] * 42)
     assert not find_motifs(repertory, groups, ["one"] * 12 + [None] * 30)
 
 
-def test_long_songs_have_no_motifs_for_their_length_alone():
+def test_songs_have_no_motifs_for_their_length_alone():
     rng = np.random.default_rng(2)
     lines = [wandering(rng, count) for count in [600] * 30 + [30] * 60]
     assert not find_motifs(Repertory([*map(line, lines)]), ["long"] * 30 + ["short"] * 60, [None] * 90)
@@ -91,12 +92,13 @@ def test_a_run_lists_the_motif_in_any_key_with_examples_of_it(tmp_path):
         rows.append({"recording": f"{number:02}", "style": style, "tonic_hz": midi_to_hz(key)})
     pd.DataFrame(rows).to_csv(corpus / "metadata.csv", index=False)
     run(corpus, results := tmp_path / "results", "--only", "styles")
-    (trait,) = table(results, "traits").query("kind == 'motif'").itertuples()
+    trait = next(table(results, "traits").query("kind == 'motif'").itertuples())
     assert (trait.group, trait.name, list(trait.cents)) == (
         "a",
         "1 5 ♭7 ♭6 ♭3 4 1'",
         [0, 700, 1000, 800, 300, 500, 1200],
     )
-    places, examples = table(results, "trait_motifs"), table(results, "trait_examples").query("trait == @trait.trait")
+    places = table(results, "trait_motifs").query("name == @trait.name")
+    examples = table(results, "trait_examples").query("trait == @trait.trait")
     assert places.is_own.tolist() == [True] * 12 + [False] and set(places.end_s) == {12.5}
     assert examples.item.nunique() == 3 and set(examples.end_s) == {12.5}

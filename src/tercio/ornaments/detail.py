@@ -10,7 +10,7 @@ from tercio.ornaments.scoops import without_scoops
 from tercio.ornaments.swings import with_upper_swings
 
 _NOTE_COST_S = 0.015  # the price at which transcriptions of flamenco were met best
-_LEAST_SWING_SEMITONES = 1.1
+_LEAST_SWING_SEMITONES = 0.85  # a narrow semitone
 _SAME_START_S = 0.06  # between a start here and in the skeleton
 _DENT_SEMITONES = 1.2
 _DENT_REACH = frames(0.08)

@@ -12,7 +12,7 @@ from tercio.ornaments.overlay import frame_spans, rows_under
 _WIDEST_STEP_SEMITONES = 2.4
 _LONGEST_GAP_S = 0.2  # in a move from one note to the next
 _PLUNGE_SEMITONES = 2.0  # below the note that is being sung
-_LEAST_ADDED_STEPS_PER_S = 0.5
+_LEAST_ADDED_STEPS_PER_S = 0.7
 _LEAST_MELODIC_STEPS_PER_S = 1.0
 _NEARBY_NOTES = 30  # either way, so that a singer may drift
 _ON_PITCH_SEMITONES = 0.3

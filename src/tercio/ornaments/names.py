@@ -164,7 +164,8 @@ def _vibratos(f0_hz: np.ndarray, is_named: np.ndarray) -> Iterator[tuple[int, in
     """The frames of two or more even swings about one pitch, at four to ten a second, that are no other ornament."""
     midi = ndimage.gaussian_filter1d(np.where(is_named, np.nan, hz_to_midi(f0_hz)), _JITTER_S / FRAME_S, truncate=2)
     slope = np.diff(midi)
-    turns = 1 + np.flatnonzero(~(slope[:-1] * slope[1:] > 0))  # also every unvoiced frame, whose pitch fits no swing
+    is_turn = np.diff(slope > 0) | np.isnan(np.diff(slope))  # an unvoiced frame has no pitch, and so fits no swing
+    turns = 1 + np.flatnonzero(is_turn)
     half_cycle_s, size = np.diff(turns) * FRAME_S, np.abs(np.diff(midi[turns]))
     is_swing = (half_cycle_s >= _SHORTEST_HALF_CYCLE_S) & (half_cycle_s <= _LONGEST_HALF_CYCLE_S)
     is_swing &= (size >= _NARROWEST_VIBRATO_SEMITONES) & (size <= _WIDEST_VIBRATO_SEMITONES)

@@ -12,7 +12,7 @@ from tercio.ornaments.overlay import overlaid
 _PEAK_REACH = frames(0.06)  # a peak is the highest pitch for this long either way
 _GAP_REACH = frames(0.15)  # trackers lose the way up to a high flick, which then lies between the notes
 _RUN_UP = frames(0.15)  # half a cycle of the slowest vibrato, and a little more
-_REBOUND = 0.8  # of a trough's depth, by which the voice overshoots on its way back
+_REBOUND = 1.0  # times a trough's depth, by which the voice may overshoot on its way back
 _WIDTH_AT = 0.25  # of its height, above which a swing is its own note
 _HIGHEST_SEMITONES = 7.5  # more is a slip of the tracker
 _SHORTEST = frames(0.06)  # as for any note

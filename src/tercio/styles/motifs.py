@@ -1,13 +1,14 @@
 """The short phrases that tell a style or a singer: runs of scale degrees that many of its works keep coming back to.
 
-Every run of four to eight degrees within a breath is counted. A work favours a run if it has it twice as often as
-works do on average, and a run is telling if more of a group's works favour it than chance would give.
+Every run of four to eight degrees within a breath is counted. A work favours a run if it has it twice as often, for its
+length, as works do on average. A run is telling if more of a group's works favour it than chance would give.
 """
 
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from tercio.styles.lines import Repertory
 from tercio.styles.traits import FALSE_DISCOVERIES, FEWEST_WORKS, chance_of_so_many
@@ -16,6 +17,8 @@ SHORTEST = 4
 LONGEST = 8
 MOTIFS_OF_A_GROUP = 10
 _FAVOUR = 2.0  # times the mean rate
+_CLASSES_PER_DOUBLING = 3  # of a work's length
+_LEAST_LUCK = 0.001  # works differ more than Poisson would have it
 _MOST_CANDIDATES = 200  # of a group and a length
 
 
@@ -47,14 +50,13 @@ def find_motifs(
         Each performance's work. One with None is a work of its own.
     """
     names = sorted({group for group in groups if group is not None})
-    work_of, group_of = _works(names, groups, works, repertory.minutes)
-    if not len(group_of):
+    work_of, grouped = _works(names, groups, works, repertory)
+    if not len(grouped.group):
         return []
-    minutes = np.bincount(work_of[work_of >= 0], repertory.minutes[work_of >= 0])
     tests, candidates, chances = 0, list[Motif](), [np.zeros(0)]
     for length, places, shapes in repertory.runs(range(SHORTEST, LONGEST + 1), least_times=FEWEST_WORKS):
         is_grouped = (work := work_of[repertory.owner[places]]) >= 0
-        tested = _tested(shapes[is_grouped], work[is_grouped], minutes, group_of)
+        tested = _tested(shapes[is_grouped], work[is_grouped], grouped)
         tests += tested.tests
         chances.append(tested.p[tested.p <= FALSE_DISCOVERIES])
         a_place = np.zeros(shapes.max(initial=0) + 1, dtype=int)
@@ -65,16 +67,26 @@ def find_motifs(
     return _distinct(_with_discovery_rates(candidates, np.concatenate(chances), tests), count)
 
 
+class _Works(NamedTuple):
+    """A value for each work. A work of two groups is two."""
+
+    group: np.ndarray
+    minutes: np.ndarray
+    degrees: np.ndarray  # how many are sung, in all its performances
+
+
 def _works(
-    names: list[str], groups: Sequence[str | None], works: Sequence[Hashable | None], minutes: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The number of each performance's work, or -1, and of each work's group. A work of two groups is two."""
+    names: list[str], groups: Sequence[str | None], works: Sequence[Hashable | None], repertory: Repertory
+) -> tuple[np.ndarray, _Works]:
+    """The number of each performance's work, or -1, and the works."""
     numbers, found = {name: number for number, name in enumerate(names)}, dict[tuple[int, bool, Hashable], int]()
     work_of = np.full(len(groups), -1)
     for row, (group, work) in enumerate(zip(groups, works, strict=True)):
-        if group is not None and minutes[row]:
+        if group is not None and repertory.minutes[row]:
             work_of[row] = found.setdefault((numbers[group], work is None, row if work is None else work), len(found))
-    return work_of, np.array([group for group, *_ in found], dtype=int)
+    lengths = repertory.minutes, np.bincount(repertory.owner, minlength=len(groups))
+    minutes, degrees = (np.bincount(work_of[work_of >= 0], each[work_of >= 0]) for each in lengths)
+    return work_of, _Works(np.array([group for group, *_ in found], dtype=int), minutes, degrees)
 
 
 class _Tested(NamedTuple):
@@ -90,31 +102,46 @@ class _Tested(NamedTuple):
     p: np.ndarray
 
 
-def _tested(shapes: np.ndarray, works: np.ndarray, minutes: np.ndarray, group_of: np.ndarray) -> _Tested:
+def _tested(shapes: np.ndarray, sung_in: np.ndarray, works: _Works) -> _Tested:
     """From the shape and the work of every occurrence."""
-    among, sizes = len(group_of), np.bincount(group_of)
+    among, sizes = len(works.group), np.bincount(works.group)
     is_testable = np.minimum(sizes, among - sizes) >= FEWEST_WORKS
-    pairs, times = np.unique(shapes.astype(np.int64) * among + works, return_counts=True)
+    pairs, times = np.unique(shapes.astype(np.int64) * among + sung_in, return_counts=True)
     shape, work = np.divmod(pairs, among)
-    rate = times / minutes[work]
-    total_rate = np.bincount(shape, rate)
-    is_favoured = (rate * among).round(6) >= (_FAVOUR * total_rate[shape]).round(6)
-    favouring = np.bincount(shape, is_favoured).astype(int)
-    # A long work holds more runs of any kind. So a group that favours more than its share counts as more works.
-    favours = np.bincount(group_of[work], is_favoured, len(sizes))
-    drawn = np.maximum(sizes, np.rint(among * favours / max(favours.sum(), 1))).astype(int)
+    usual = np.bincount(shape, times / works.degrees[work]) / among  # times for each degree that is sung
+    is_favoured = times >= _times_to_favour(usual[shape] * works.degrees[work])
+    favouring, per_minute = np.bincount(shape, is_favoured).astype(int), times / works.minutes[work]
+    all_per_minute = np.bincount(shape, per_minute)
 
-    cells, cell = np.unique(shape * len(sizes) + group_of[work], return_inverse=True)
-    hits, own_rate = np.bincount(cell, is_favoured).astype(int), np.bincount(cell, rate)
+    cells, cell = np.unique(shape * len(sizes) + works.group[work], return_inverse=True)
+    hits, own_per_minute = np.bincount(cell, is_favoured).astype(int), np.bincount(cell, per_minute)
     kept = np.flatnonzero((hits >= FEWEST_WORKS) & is_testable[cells % len(sizes)])
     shape, group = np.divmod(cells[kept], len(sizes))
     own, others = sizes[group], among - sizes[group]
-    per_minute, elsewhere = own_rate[kept] / own, (total_rate[shape] - own_rate[kept]).clip(min=0) / others
-    p = np.where(
-        per_minute > elsewhere, chance_of_so_many(hits[kept], drawn[group], favouring[shape], np.array(among)), 1
-    )
+    mean, elsewhere = own_per_minute[kept] / own, (all_per_minute[shape] - own_per_minute[kept]).clip(min=0) / others
+    drawn = np.maximum(own, np.rint(among * _share_by_luck(usual[shape], group, works)).astype(int))
+    p = np.where(mean > elsewhere, chance_of_so_many(hits[kept], drawn, favouring[shape], np.array(among)), 1)
     tests = int(np.sum(favouring >= FEWEST_WORKS) * is_testable.sum())
-    return _Tested(tests, shape, group, per_minute, elsewhere, own, others, p)
+    return _Tested(tests, shape, group, mean, elsewhere, own, others, p)
+
+
+def _times_to_favour(expected_times: np.ndarray) -> np.ndarray:
+    return np.asarray(np.ceil((_FAVOUR * expected_times).round(6)).clip(min=1))
+
+
+def _share_by_luck(usual: np.ndarray, group: np.ndarray, works: _Works) -> np.ndarray:
+    """For each pair of a run's usual rate and a group, the group's share of the works that would favour it by luck.
+
+    A long work is likelier to hold a rare run, and a short one to seem fond of a common run. Luck is Poisson's.
+    """
+    classes = np.rint(_CLASSES_PER_DOUBLING * np.log2(works.degrees))
+    own, total = np.zeros((2, len(usual)))
+    for is_in in (classes == each for each in np.unique(classes)):
+        expected_times = usual * works.degrees[is_in].mean()
+        luck = special.pdtrc(_times_to_favour(expected_times) - 1, expected_times) + _LEAST_LUCK
+        own += luck * np.bincount(works.group, is_in)[group]
+        total += luck * is_in.sum()
+    return np.asarray(own / total)
 
 
 def _surest_of_each(group: np.ndarray, p: np.ndarray) -> np.ndarray:
