@@ -68,7 +68,7 @@ rule compare_ornaments:
 rule find_telling_motifs:
     """The short phrases that set a style or a singer apart, and every place where they are sung."""
     input:
-        index="cache/notes.parquet",
+        notes=archive.each("recordings/{id}/notes.parquet"),
         tunings=archive.each(TUNINGS),
         styles="tables/item_styles.parquet",
         roster=ROSTER,

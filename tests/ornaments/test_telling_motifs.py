@@ -58,10 +58,9 @@ def test_runs_and_their_places_are_those_of_a_plain_search():
         for at in range(len(each) - 3):
             found.setdefault(tuple((each[at : at + 4] % 12).tolist()), []).append(60 * number + at)
     assert [places.tolist() for places in repertory.places_of(list(found))] == list(found.values())
-    ((_, places, shapes),) = repertory.runs(range(4, 5), least_times=3)
-    counted = {
-        repertory.semitones_at(places[shapes == each][0], 4): places[shapes == each].tolist() for each in {*shapes}
-    }
+    batches = repertory.runs(range(4, 5), least_times=3)
+    by_shape = (places[shapes == each].tolist() for _, places, shapes in batches for each in {*shapes})
+    counted = {repertory.semitones_at(places[0], 4): places for places in by_shape}
     assert counted == {run: places for run, places in found.items() if len(places) >= 3}
 
 

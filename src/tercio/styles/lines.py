@@ -55,24 +55,33 @@ class Repertory:
     def __init__(self, lines: Sequence[Line]) -> None:
         nothing = Line._make([*np.zeros((3, 0), dtype=np.float32), np.zeros(0, dtype=bool)])
         self.line = Line(*map(np.concatenate, zip(nothing, *lines)))
-        self.owner = np.repeat(np.arange(len(lines), dtype=np.int32), [len(each.cents) for each in lines])
+        self.degrees = np.array([len(each.cents) for each in lines], dtype=int)
+        self.owner = np.repeat(np.arange(len(lines), dtype=np.int32), self.degrees)
         self.minutes = np.array([np.sum(each.end_s - each.start_s, dtype=float) / 60 for each in lines])
         self._semitones = np.rint(self.line.cents / 100).astype(np.int16)
         self._step = np.diff(self._semitones, append=np.int16(0))
         self._goes_on = ~np.append(self.line.is_first, True)[1:] & (np.abs(self._step) <= _WIDEST_SEMITONES)
 
     def runs(self, lengths: range, *, least_times: int) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-        """For each length: the places of the runs that are sung so many times, and a number for each one's shape."""
-        places, shapes = np.arange(len(self.owner), dtype=np.int32), self._semitones.astype(np.int32) % 12
-        for length in range(2, lengths.stop):
-            goes_on = self._goes_on[places + length - 2]
-            places = places[goes_on]
-            codes = shapes[goes_on] * _STEPS + self._step[places + length - 2] + _WIDEST_SEMITONES
-            is_common = np.bincount(codes) >= least_times
-            is_kept = is_common[codes]
-            places, shapes = places[is_kept], (np.cumsum(is_common, dtype=np.int32) - 1)[codes[is_kept]]
-            if length in lengths:
-                yield length, places, shapes
+        """Batches of the runs that are sung so many times: their length, their places, and a number for each shape.
+
+        A batch has those that start on one pitch class, so that an archive's runs need not be held all at once.
+        """
+        for pitch_class in range(12):
+            places = self._places_of_class(pitch_class)
+            shapes = np.zeros(len(places), dtype=np.int32)
+            for length in range(2, lengths.stop):
+                goes_on = self._goes_on[places + length - 2]
+                places = places[goes_on]
+                codes = shapes[goes_on] * _STEPS + self._step[places + length - 2] + _WIDEST_SEMITONES
+                is_common = np.bincount(codes) >= least_times
+                is_kept = is_common[codes]
+                places, shapes = places[is_kept], (np.cumsum(is_common, dtype=np.int32) - 1)[codes[is_kept]]
+                if length in lengths and len(places):
+                    yield length, places, shapes
+
+    def _places_of_class(self, pitch_class: int) -> np.ndarray:
+        return np.flatnonzero(self._semitones % 12 == pitch_class).astype(np.int32)
 
     def semitones_at(self, place: int, length: int) -> tuple[int, ...]:
         """The run that starts at a place, moved so that it starts in the octave above the tonic."""
@@ -85,7 +94,7 @@ class Repertory:
 
         def find(run: tuple[int, ...]) -> np.ndarray:
             if run not in found and len(run) == 1:
-                found[run] = np.flatnonzero(self._semitones % 12 == run[0]).astype(np.int32)
+                found[run] = self._places_of_class(run[0])
             elif run not in found:
                 last = (places := find(run[:-1])) + len(run) - 2
                 found[run] = places[self._goes_on[last] & (self._step[last] == run[-1] - run[-2])]

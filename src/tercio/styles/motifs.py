@@ -19,7 +19,7 @@ MOTIFS_OF_A_GROUP = 10
 _FAVOUR = 2.0  # times the mean rate
 _CLASSES_PER_DOUBLING = 3  # of a work's length
 _LEAST_LUCK = 0.001  # works differ more than Poisson would have it
-_MOST_CANDIDATES = 200  # of a group and a length
+_MOST_CANDIDATES = 50  # of a group, a length and a first degree
 
 
 class Motif(NamedTuple):
@@ -84,7 +84,7 @@ def _works(
     for row, (group, work) in enumerate(zip(groups, works, strict=True)):
         if group is not None and repertory.minutes[row]:
             work_of[row] = found.setdefault((numbers[group], work is None, row if work is None else work), len(found))
-    lengths = repertory.minutes, np.bincount(repertory.owner, minlength=len(groups))
+    lengths = repertory.minutes, repertory.degrees
     minutes, degrees = (np.bincount(work_of[work_of >= 0], each[work_of >= 0]) for each in lengths)
     return work_of, _Works(np.array([group for group, *_ in found], dtype=int), minutes, degrees)
 

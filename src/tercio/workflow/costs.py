@@ -85,7 +85,7 @@ _COLLECTION_COSTS = {  # any other has the default
     "scales.items.tabulate": Cost(Rate(0.002), Rate(0.02, 0.002)),
     "scales.pools.tabulate": Cost(Rate(0.003), Rate(0.02)),
     "scales.telling.find": Cost(Rate(0.001), Rate(0.02, 0.003)),
-    "ornaments.motifs.find": Cost(Rate(0.002, 0.001), Rate(0.02, 0.015)),
+    "ornaments.motifs.find": Cost(Rate(0.003, 0.0005), Rate(0.01, 0.006)),
     "styles.identification.identify": Cost(Rate(0.008, 0.001), Rate(0.03, 0.01)),
     "metrics.collection.tabulate": Cost(Rate(0.005, 0.001), Rate(0.08, 0.002)),
     "export.layers.write": Cost(Rate(0.006, 0.01), Rate(0.02), _ITEMS_MB),

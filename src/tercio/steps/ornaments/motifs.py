@@ -13,10 +13,10 @@ from tercio.results.tables import from_columns, read_table, write_parts
 from tercio.schemas import SCHEMAS
 from tercio.steps import Input, Inputs, Output, Source
 from tercio.steps.items.roster import Item, Takes, load_items
-from tercio.steps.note_index import index_by_item
 from tercio.steps.scales.items import load_tuning
 from tercio.steps.scales.traits import TRAIT_COLUMNS, Example, Trait, write_traits
-from tercio.styles.lines import Line, Repertory, line_of, motif_name
+from tercio.steps.stored import load_notes
+from tercio.styles.lines import Repertory, line_of, motif_name
 from tercio.styles.motifs import Motif, find_motifs
 
 _EXAMPLES = 3
@@ -27,7 +27,7 @@ def find(
     recordings: list[Source],
     roster: Input,
     styles: Input,
-    index: Input,
+    notes: Inputs,
     tunings: Inputs,
     part: Output,
     occurrences: Output,
@@ -35,8 +35,7 @@ def find(
     """A style's motif is listed wherever it is sung, but a singer's only in their items, as singers are many."""
     takes, traits = Takes(load_items(recordings, roster)), list[Trait]()
     is_catalogued = any(takes.cell(item, column) for item in takes.originals for column in TRAIT_COLUMNS)
-    sung = list(_lines(takes.originals, roster, styles, index, tunings)) if is_catalogued else []
-    found = _Found([item for item, _ in sung], Repertory([line for _, line in sung]), takes)
+    found = _Found(*_repertory(takes.originals if is_catalogued else [], styles, notes, tunings), takes)
 
     def tables() -> Iterator[pa.Table]:
         for column in TRAIT_COLUMNS:
@@ -52,16 +51,18 @@ def find(
     write_traits(part, traits)
 
 
-def _lines(items: list[Item], roster: Path, styles: Path, index: Path, tunings: Inputs) -> Iterator[tuple[Item, Line]]:
-    """Of the items that hold a pitch, on their recording's clock."""
+def _repertory(items: list[Item], styles: Path, notes: Inputs, tunings: Inputs) -> tuple[list[Item], Repertory]:
+    """The items that hold a pitch, and their lines, on their recording's clock."""
     tonics_hz = dict(zip(*read_table(styles, ["item", "tonic_hz"]).to_pydict().values()))
-    notes, tunings_of = index_by_item(index, roster), lru_cache(1)(lambda id_: Rows(tunings[id_]))
-    entries = {name: entry for entry, name in enumerate(notes.items)}
-    for item in (each for each in items if each.name in entries and each.recording.id in tunings):
-        tuning = load_tuning(tunings_of(item.recording.id), item.stretch.key)
-        if len(tuning.midi):
+    read, sung, lines = lru_cache(1)(lambda id_: (load_notes(notes[id_]), Rows(tunings[id_]))), [], []
+    for item in (each for each in items if each.recording.id in tunings):
+        all_notes, all_tunings = read(item.recording.id)
+        own, tuning = all_notes.take(item.stretch.rows_of(all_notes)), load_tuning(all_tunings, item.stretch.key)
+        if len(own.midi) and len(tuning.midi):
             on_tape = tuning._replace(onset_s=tuning.onset_s + item.stretch.offset_s)
-            yield item, line_of(notes.notes_of(entries[item.name]), on_tape, tonics_hz.get(item.name))
+            sung.append(item)
+            lines.append(line_of(own, on_tape, tonics_hz.get(item.name)))
+    return sung, Repertory(lines)
 
 
 class _Found:
