@@ -1,7 +1,7 @@
 # Tercio's settings, with their defaults. A preset overrides these, tercio.yaml in the corpus
 # overrides the preset, and the command line overrides all. Name only what you change.
 
-preset: null        # carnatic: as in the 2014 motif study. flamenco: a verse is an item. folk: the defaults
+preset: null        # carnatic: as in the 2014 motif study. flamenco: verses, and florid fine notes. folk: the defaults
 timeout_s: 600      # a step that takes this long on a ten-minute recording has hung; scaled up for longer ones
 sound_track: auto   # of a recording with several: auto is the default one unless it is silent; or its number, from 1
 
