@@ -14,11 +14,12 @@ from tercio.results.arrays import Rows, load_row
 from tercio.similarity import Pairs, find_tunes, key_cents, suggest_works, weigh_tunes
 from tercio.similarity.shortlist import distinctive, shortlists, sketch
 from tercio.similarity.tunes import ALONE, Tunes
+from tercio.steps.items.roster import item_id
 from tercio.steps.outlines import load_outline
 
 LARGE, SMALL = ("solea", "makam_records", "dutch"), ("exam", "makam", "minyo", "carnatic")
 MEASURES = ("melodic", "pitch_deviation", "temporal_deviation", "note", "selected_note")
-CUTS = np.arange(0.81, 1.0, 0.02)
+CUTS = np.arange(0.80, 1.0, 0.02)
 PLANTED_ERRORS = 40
 DRAWS = {"solea": 20, "exam": 15, "dutch": 15, "makam_records": 3}  # of one performance of each work
 MEASURED_ONLY = "solea"
@@ -35,7 +36,9 @@ class Mined:
         self.run, self.ids, self.outlines = run, facts["ids"], Rows(run.results / "cache" / "outlines.parquet")
         self.costs = Pairs(len(self.ids), arrays["ours"], arrays["theirs"], arrays["cents"])
         self.distances = self.costs._replace(value=arrays["distance"])
-        self.rows = run.table("recordings").set_index("id").loc[self.ids]
+        items, id_of = run.table("items"), run.table("recordings").set_index("recording").id
+        keys = (items.groupby("recording").cumcount() + 1).astype(str)
+        self.rows = items.set_axis(list(map(item_id, items.recording.map(id_of), keys))).loc[self.ids]
         self.works = [None if pd.isna(work) else work for work in self.rows.work]
         labels = pd.factorize(self.rows.work)[0]
         self.same_work = self.costs.take(
@@ -53,13 +56,13 @@ class Mined:
 
     def on_half(self, half: int) -> tuple[float, float, float]:
         """MAP, pair F and works found for the performances of half the works, in the whole collection."""
-        rows, is_ours = self.run.table("tunes").set_index("recording").loc[self.rows.recording], self.halves() == half
+        rows, is_ours = self.run.table("item_tunes").set_index("item").loc[self.rows["item"]], self.halves() == half
         scores = self.run.table("metrics").query("method == 'melodic' and metric == 'map_other_singer'")
         tunes, works = rows.tune.to_numpy(), rows.work.to_numpy(dtype=str)
         is_pair = is_ours[:, None] & ~np.eye(len(rows), dtype=bool)
         found, true = (is_pair & (each[:, None] == each) for each in (tunes, works))
         return (
-            scores[scores.recording.isin(rows.index[is_ours])].value.mean(),
+            scores[scores.recording.isin(rows.recording[is_ours])].value.mean(),
             2 * (found & true).sum() / (found.sum() + true.sum()),
             (rows.predicted_work == rows.work)[true.any(axis=1)].mean(),
         )
@@ -73,7 +76,7 @@ class Mined:
 
     def membership_error(self) -> float:
         """The mean gap between a member's probability and the share of its tune's others that are of its work."""
-        rows = self.run.table("tunes").dropna(subset=["tune", "work"])
+        rows = self.run.table("item_tunes").dropna(subset=["tune", "work"])
         alike, others = (rows.groupby(by).tune.transform("size") - 1 for by in (["tune", "work"], "tune"))
         gaps = (alike / others - rows.tune_probability).groupby(rows.tune_probability * CALIBRATION_BINS // 1).sum()
         return float(gaps.abs().sum() / len(rows))
@@ -81,7 +84,7 @@ class Mined:
     def trials(self) -> tune_queries.Trials:
         cents = np.zeros((len(self.ids), len(self.ids)))
         cents[self.costs.ours, self.costs.theirs] = self.costs.value
-        return tune_queries.Trials(self.run, list(self.rows.recording), self.works, cents)
+        return tune_queries.Trials(self.run, list(self.rows["item"]), self.works, cents)
 
     def shortlist_recall(self) -> float:
         """The share of pairs of one work in which either is on the other's shortlist of a tenth of the corpus."""

@@ -22,11 +22,11 @@ WAYS = (
 
 
 class Trials:
-    """Of a corpus's catalogued works. ``cents`` is the matrix of alignment costs, in the order of ``names``."""
+    """Of a corpus's catalogued works. ``cents`` has the alignment costs between the items ``names``."""
 
     def __init__(self, run: Run, names: list[str], works: list[str | None], cents: np.ndarray) -> None:
-        index, ends_s = index_in(run.results), run.table("phrases").groupby("recording").end_s.agg(list)
-        self.notes = [index.notes_in(name) for name in names]
+        index, ends_s = index_in(run.results), run.table("phrases").groupby("item").end_s.agg(list)
+        self.notes = [index.notes_of(index.items.index(name)) for name in names]
         self.sung = [performance(notes, ends_s.get(name, [])) for name, notes in zip(names, self.notes)]
         self.works, self.cents = np.array(works), cents
 

@@ -28,6 +28,7 @@ _FEWEST_MEMBERS = 3  # the template of two says no more than they do
 _MOST_VOTERS = 12  # the most typical members make the template
 _TUNES_TRIED = 3  # for each lone performance
 _WORTH_TRYING = 0.98  # the mean distance to the members that it was aligned with
+_SECOND_TRY_PROBABILITY = 0.7  # it has failed once and gets several more tries, so even odds are not enough
 _MOST_LUCK = 0.15  # a written template takes what fewer than this share of unrelated melodies would come as near to
 
 
@@ -93,7 +94,7 @@ def taken_in(
         if (own_evidence := chance.evidence(distance)) > best_evidence[own]:
             best_tune[own], best_evidence[own] = tune, own_evidence
     probability = probabilities(best_evidence, among=evidence)
-    is_taken = probability >= LEAST_PROBABILITY
+    is_taken = probability >= _SECOND_TRY_PROBABILITY
     return Membership(by_size(np.where(is_taken, best_tune, tunes)), np.where(is_taken, probability, found.probability))
 
 

@@ -8,7 +8,7 @@ from tercio.similarity.chance import Chance, against_chance, probabilities
 from tercio.similarity.pairs import UNALIGNED_DISTANCE, Pairs, in_both_orders
 
 ALONE = -1
-SAME_TUNE_DISTANCE = 0.93  # benchmarks/similarity.py scores each corpus with the cut that the others choose
+SAME_TUNE_DISTANCE = 0.92  # benchmarks/similarity.py scores each corpus with the cut that the others choose
 LEAST_PROBABILITY = 0.5  # of a membership
 STRANGERS = 20  # the nearest performances of other tunes, against which a cost is held
 UNRELATED_CENTS = 100.0
