@@ -109,4 +109,6 @@ def test_a_run_over_old_results_loses_no_table_column_or_judgement(old_results, 
         assert new[said].equals(old[said])
         assert new.motif.notna().equals(old.motif.notna())
         labels = "".join(each.read_text() for each in old_results.glob("export/recordings/*.motifs.audacity.txt"))
-        assert [name for name in old.name.dropna() if name not in labels] == []
+        named = old.dropna(subset="name")
+        assert [name in labels for name in named.name] == (named.verdict != "rejected").tolist()
+        assert "cut short" in (old_results / "export" / "judgements.csv").read_text()  # rejected, and not lost
