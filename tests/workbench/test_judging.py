@@ -58,7 +58,7 @@ def run():
     """The label of each family at the shared place, and the warnings."""
     with noting_warnings(cautions := []):
         tabulate(Path("tables/motifs.parquet"), table := Path("tables/judgements.parquet"))
-    table_as_csv(table, Path("export/judgements.csv"))
+    table_as_csv(table, None, Path("export/judgements.csv"))
     labels = JudgedLabels(read_table(table).to_pylist())
     return [labels.of(SHARED[0], Span(*SHARED[1:], str(motif))).label for motif in range(1, 6)], cautions
 

@@ -113,7 +113,7 @@ def test_judgements_outlive_renumbering_and_reach_the_exports_and_the_metrics(cl
     first, other = motifs.iloc[0], motifs[motifs.motif == 1].iloc[-1]
     client.post("/api/judge", json=place_of(other) | {"kind": "family", "name": "at first"})
     client.post("/api/judge", json=place_of(first) | {"kind": "family", "name": NAME})
-    client.post("/api/judge", json=place_of(first) | {"kind": "occurrence", "verdict": "rejected"})
+    client.post("/api/judge", json=place_of(first) | {"kind": "occurrence", "verdict": "accepted"})
     matches = table(results, "motif_matches").query("seed == 0").nsmallest(2, "refined_rank")
     for match, verdict in zip(matches.itertuples(), ("rejected", "accepted")):
         client.post("/api/judge", json=place_of(match) | {"kind": "match", "verdict": verdict, "seed": place_of(seed)})
@@ -123,7 +123,7 @@ def test_judgements_outlive_renumbering_and_reach_the_exports_and_the_metrics(cl
     assert judged.kind.tolist() == ["family", "occurrence", "match", "match"]
     assert len(judged[:1].merge(motifs, on=["motif", "recording", "start_s", "end_s"])) == 1
     labels = (results / "export" / "recordings" / f"{first.recording}.motifs.audacity.txt").read_text()
-    assert f"\t{judged.motif[0]:.0f} {NAME} (rejected)\n" in labels
+    assert f"\t{judged.motif[0]:.0f} {NAME} (accepted)\n" in labels
     assert "cadencia" in (results / "report" / "data" / "judgements.js").read_text()
     scores = table(results, "metrics").query("task == 'motif_listening'").set_index(["method", "metric"]).value
     assert (scores["absolute", "map"], scores["absolute", "seeds"]) == (0.5, 1)
