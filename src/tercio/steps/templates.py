@@ -160,7 +160,7 @@ def _write(of: str, groups: list[_Group], made: Rows, templates: Path, alignment
 
 def _tonic_cents(members: list[Item], arrays: Arrays) -> float:
     """In the template's key. Its own last note has a vote among the members' finals."""
-    by_source: dict[str | None, list[float]] = defaultdict(list, final=[float(arrays["cents"][-1])])
+    by_source: dict[str | None, list[float]] = defaultdict(list, {"final": [float(arrays["cents"][-1])]})
     for item, key_cents in zip(members, arrays["key_cents"]):
         stretch = item.stretch
         given_hz = item.metadata.get("tonic_hz")
