@@ -17,7 +17,7 @@ from tercio.templates import Performance, consensus, form, performance
 MELODIES = 30
 SEED = 2  # the costs were chosen on melodies of seed 1
 SLACK_S = 0.001
-PARTS = ("marked", "variants", "speed")
+PARTS = ("marked", "variants", "versions", "speed")
 
 
 def as_found(notes: Notes) -> Performance:
@@ -80,6 +80,21 @@ def variants(_: Places) -> None:
     show(("Performances", "True notes recovered", "Template's notes that are true", "Forms right"), rows)
 
 
+def versions(_: Places) -> None:
+    """A third of 21 singers raise three neighbouring notes of the second line by a degree."""
+    found = unfounded = 0
+    for number in range(MELODIES):
+        rng = np.random.default_rng([SEED, number])
+        usual = invent_lines(rng)[:3]
+        degrees = usual[1].degrees.copy()
+        degrees[2:5] += 1
+        other = [usual[0], usual[1]._replace(degrees=degrees), usual[2]]
+        made = consensus([as_found(sing_variant(rng, usual if singer % 3 else other)[0]) for singer in range(21)])
+        lines = set(made.template.line[np.isfinite(made.versions.second_cents)].tolist())
+        found, unfounded = found + (1 in lines), unfounded + len(lines - {1})
+    show(("Melodies", "Second version found", "Versions claimed in other lines"), [(MELODIES, found, unfounded)])
+
+
 def speed(_: Places) -> None:
     rng = np.random.default_rng(SEED)
     lines = invent_lines(rng) + invent_lines(rng)
@@ -96,7 +111,7 @@ def speed(_: Places) -> None:
 
 
 def main(where: Places, parts: tuple[str, ...] | list[str] = PARTS) -> None:
-    for part in (marked, variants, speed):
+    for part in (marked, variants, versions, speed):
         if part.__name__ in parts:
             part(where)
 

@@ -9,6 +9,8 @@ from tercio.templates.model import Performance, Template
 from tercio.templates.pairing import EXTRA, OUTSIDE, WHOLE, Costs, Strand, pair
 
 COSTS = Costs()
+_FORBIDDEN = 10_000
+_STIFF_COSTS = COSTS._replace(wrong_pitch=55, outside=_FORBIDDEN, leave=_FORBIDDEN, mid_line=_FORBIDDEN)
 _KEY_BIN_CENTS = 25
 _KEY_BLUR = np.array([1, 2, 3, 2, 1])
 _KEYS_TRIED = 5
@@ -33,25 +35,19 @@ def align(sung: Performance, template: Template, *, key_cents: float | None = No
     strand, model = sung.strand(), template.strand()
     keys = None if key_cents is None else [round(key_cents)]
     aligned = align_strands(strand, model, keys, line_share=template.share * WHOLE / np.maximum(model.need, 1))
-    return with_substitutes(strand, aligned)
+    return stiffened(strand, model, aligned)
 
 
-def with_substitutes(sung: Strand, aligned: Alignment) -> Alignment:
-    """Where as many notes are to spare as positions were skipped, they take those places, whatever their pitch.
+def stiffened(sung: Strand, model: Strand, aligned: Alignment) -> Alignment:
+    """With each run between jumps paired again, so that a note of another pitch takes the place of the one it replaces.
 
-    It is cheaper to hear 7 7 for 5 7 as one note left out and another sung twice, but it hides a variant.
+    The way is best found by hearing 7 7 for 5 7 as one note left out and another sung twice. But that hides a variant.
     """
     position, paired = aligned.position.copy(), np.flatnonzero(aligned.position >= 0)
-    moves = np.flatnonzero((np.diff(position[paired], prepend=-1) != 0) | aligned.is_entry[paired])
-    firsts, lasts = paired[moves], paired[np.append(moves[1:], len(paired))[: len(moves)] - 1]
-    skipped = np.diff(position[firsts]) - 1
-    done = 0  # the notes up to here have their places
-    for at in np.flatnonzero((skipped > 0) & ~aligned.is_entry[firsts[1:]]).tolist():
-        between = np.arange(max(firsts[at], done) + 1, lasts[at + 1])
-        spare = between[sung.weight[between] >= ORNAMENT_WEIGHT]
-        if len(spare) == skipped[at]:
-            position[between] = EXTRA
-            position[spare], done = aligned.position[firsts[at]] + 1 + np.arange(len(spare)), lasts[at + 1]
+    for run in np.split(paired, np.flatnonzero(aligned.is_entry[paired]))[1:]:
+        notes, first, last = slice(run[0], run[-1] + 1), position[run[0]], position[run[-1]]
+        own = pair(sung.take(notes), model.take(slice(first, last + 1)), round(aligned.key_cents), _STIFF_COSTS)[0]
+        position[notes] = np.where(own >= 0, own + first, EXTRA) if own[0] >= 0 else position[notes]
     return aligned._replace(position=position)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tercio.templates.alignment import Alignment, align_strands, tuned_key, with_substitutes
+from tercio.templates.alignment import Alignment, align_strands, stiffened, tuned_key
 from tercio.templates.lines import MOST_NOTES, evenly, folded, in_sung_order, with_new_lines
 from tercio.templates.model import Performance, Template, usual_duration_s, written_template
 from tercio.templates.pairing import WHOLE, Strand
@@ -35,7 +35,8 @@ def consensus(performances: Sequence[Performance]) -> Consensus:
     voting = evenly(len(performances), _MOST_VOTERS)
     template = _voted([performances[at] for at in voting], [strands[at] for at in voting])
 
-    aligned = list(map(with_substitutes, strands, _aligned(strands, template)))
+    model = template.strand()
+    aligned = [stiffened(sung, model, own) for sung, own in zip(strands, _aligned(strands, template))]
     found = versions(template, votes_of(performances, strands, template, aligned))
     template = template._replace(cents=found.first_cents)
     template = with_shares(template, votes_of(performances, strands, template, aligned), len(performances))

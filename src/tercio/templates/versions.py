@@ -4,17 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tercio.templates.alignment import IN_TUNE_CENTS
+from tercio.templates.alignment import IN_TUNE_CENTS, ORNAMENT_WEIGHT
 from tercio.templates.lines import evenly
 from tercio.templates.model import Template
-from tercio.templates.voting import Votes
+from tercio.templates.voting import ITSELF, SLOTS, Votes
 
 _FEWEST_SINGERS = 3
 _LEAST_SHARE = 0.2  # of those who sing the line
 _FEWEST_TELLING = 2  # notes on which each side agrees within itself, and differs from the other
-_AGREEING = 0.75  # of a side
+_AGREEING = 0.65  # of a side
 _SURPRISE = 3.0  # the logarithm of the odds against a split as clean, after allowing for how many were tried
 _MOST_TRIED = 30
+_ROUNDS = 2
+_UNSUNG = -1e5  # as a pitch, since to leave a note out or to add one tells as much as to change it
 
 
 class Versions(NamedTuple):
@@ -25,37 +27,48 @@ class Versions(NamedTuple):
 
 def versions(template: Template, votes: Votes) -> Versions:
     """The two versions of each line that has them, and which one each turn sings."""
-    own = votes.on_template()
-    found = Versions(
-        template.cents.copy(), np.full(len(template.cents), np.nan), np.ones(votes.turn.max(initial=-1) + 1, int)
-    )
-    if len(np.unique(own.performance)) < 2 * _FEWEST_SINGERS:
+    unknown = np.full(len(template.cents), np.nan)
+    found = Versions(template.cents.copy(), unknown, np.ones(votes.turn.max(initial=-1) + 1, dtype=int))
+    if len(np.unique(votes.performance)) < 2 * _FEWEST_SINGERS:
         return found
+    votes = votes.take((votes.slot % SLOTS == ITSELF) | (votes.weight >= ORNAMENT_WEIGHT))
     for line, start in enumerate(template.line_starts.tolist()):
-        in_line, notes = own.take(template.line[own.slot] == line), template.line == line
-        turns, firsts, rows = np.unique(in_line.turn, return_index=True, return_inverse=True)
-        sung = np.full((len(turns), notes.sum()), np.nan)
-        sung[rows, in_line.slot - start] = in_line.cents
-        if (is_second := _split(sung, template.cents[notes], in_line.performance[firsts])) is not None:
-            found.first_cents[notes] = _usual(sung[~is_second], template.cents[notes])
-            found.second_cents[notes] = _usual(sung[is_second], template.cents[notes])
+        own, notes = votes.take(template.line[votes.slot // SLOTS] == line), template.line == line
+        turns, firsts, rows = np.unique(own.turn, return_index=True, return_inverse=True)
+        sung = np.full((len(turns), SLOTS * notes.sum()), _UNSUNG)
+        sung[rows, own.slot - SLOTS * start] = own.cents
+        if (is_second := _split(sung, own.performance[firsts])) is None:
+            continue
+        first, second = (_on_positions(_usual(sung[side]), template.cents[notes]) for side in (~is_second, is_second))
+        if (~_is_near(first, second)).sum() >= _FEWEST_TELLING:
+            found.first_cents[notes], found.second_cents[notes] = first, second
             found.of_turn[turns[is_second]] = 2
     return found
 
 
-def _split(sung: np.ndarray, consensus: np.ndarray, singers: np.ndarray) -> np.ndarray | None:
+def _split(sung: np.ndarray, singers: np.ndarray) -> np.ndarray | None:
     """Which rows sing a second version, if there is one. Each of some rows is tried as its model."""
-    best, most_surprise = None, _SURPRISE + 2 * np.log(sung.shape[1])
+    best, most_surprise = None, _SURPRISE + np.log(sung.shape[1] / SLOTS)
     fewest = max(_FEWEST_SINGERS, _LEAST_SHARE * len(set(singers.tolist())))
     for model in sung[evenly(len(sung), _MOST_TRIED)]:
-        first, second = consensus, np.where(np.isnan(model), consensus, model)
-        for _ in range(2):
+        first, second = _usual(sung), model
+        for _ in range(_ROUNDS):
             is_second = _is_near(sung, second).sum(axis=1) > _is_near(sung, first).sum(axis=1)
-            first, second = _usual(sung[~is_second], consensus), _usual(sung[is_second], consensus)
-        are_enough = min(len(set(singers[side].tolist())) for side in (is_second, ~is_second)) >= fewest
-        if are_enough and (surprise := _surprise(sung, is_second, first, second)) > most_surprise:
-            best, most_surprise = is_second, surprise
+            if min(len(set(singers[side].tolist())) for side in (is_second, ~is_second)) < fewest:
+                break
+            first, second = _usual(sung[~is_second]), _usual(sung[is_second])
+        else:
+            if (surprise := _surprise(sung, is_second, first, second)) > most_surprise:
+                best, most_surprise = is_second, surprise
     return None if best is None else best if 2 * best.sum() <= len(best) else ~best
+
+
+def _on_positions(slots: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
+    """A pitch for each of the template's notes: one for one if a version has as many, and else where it has them."""
+    is_sung = slots != _UNSUNG
+    if is_sung.sum() == len(otherwise):
+        return np.asarray(slots[is_sung])
+    return np.where(is_sung[ITSELF::SLOTS], slots[ITSELF::SLOTS], otherwise)
 
 
 def _surprise(sung: np.ndarray, is_second: np.ndarray, first: np.ndarray, second: np.ndarray) -> float:
@@ -80,9 +93,8 @@ def _is_near(sung: np.ndarray, cents: np.ndarray) -> np.ndarray:
     return np.asarray(np.abs(sung - cents) <= IN_TUNE_CENTS)
 
 
-def _usual(sung: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
-    """The median of each column, where anybody sings it."""
-    counts = np.isfinite(sung).sum(axis=0)
-    if not len(sung):
-        return otherwise
-    return np.where(counts > 0, np.sort(sung, axis=0)[counts // 2, np.arange(sung.shape[1])], otherwise)
+def _usual(sung: np.ndarray) -> np.ndarray:
+    """The median of each column, or unsung where most leave it out."""
+    unsung = (sung == _UNSUNG).sum(axis=0)
+    middle = np.where(2 * unsung > len(sung), 0, (unsung + len(sung)) // 2)
+    return np.asarray(np.sort(sung, axis=0)[middle, np.arange(sung.shape[1])])

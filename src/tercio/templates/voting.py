@@ -11,8 +11,8 @@ from tercio.templates.model import Performance, Template, usual_duration_s
 from tercio.templates.pairing import OCTAVE_CENTS, OUTSIDE, WHOLE, Strand
 
 # Each position has three slots: for a note that is sung before it, for itself, and for one after it.
-_SLOTS = 3
-_ITSELF = 1
+SLOTS = 3
+ITSELF = 1
 _KEPT_FROM = 0.45  # of those who sing the line, so many keep a note in the template
 _ADDED_FROM = 0.55  # and so many bring one in, or keep an ornament
 _BOTH_FROM = 0.45  # so many must sing both of two neighbours at one pitch
@@ -37,8 +37,8 @@ class Votes(NamedTuple):
 
     def on_template(self) -> "Votes":
         """Those for the template's own notes, with the position as their slot."""
-        own = self.take(self.slot % _SLOTS == _ITSELF)
-        return own._replace(slot=own.slot // _SLOTS)
+        own = self.take(self.slot % SLOTS == ITSELF)
+        return own._replace(slot=own.slot // SLOTS)
 
 
 def votes_of(
@@ -54,12 +54,12 @@ def votes_of(
         merit = strand.weight + 2 * WHOLE * (errors <= IN_TUNE_CENTS)
         main = paired[_best_of_each(found.of_note[paired] * len(model.cents) + own.position[paired], merit[paired])]
         anchor = main[anchors(strand, main)]
-        slot = _SLOTS * own.position[anchor] + _ITSELF + np.sign(notes - anchor)
+        slot = SLOTS * own.position[anchor] + ITSELF + np.sign(notes - anchor)
         turn = found.of_note[anchor]
         breath = np.zeros(len(notes))
         breath[main] = np.maximum.reduceat(sung.breath, main)
         inside = np.flatnonzero(own.position != OUTSIDE)
-        kept = inside[_best_of_each((turn * _SLOTS * len(model.cents) + slot)[inside], strand.weight[inside])]
+        kept = inside[_best_of_each((turn * SLOTS * len(model.cents) + slot)[inside], strand.weight[inside])]
         length = sung.notes.duration_s / usual_duration_s(sung.notes.duration_s)
         cents = 100 * sung.notes.midi - own.key_cents
         columns = np.full(len(notes), number), turn + turns_before, slot, cents, strand.weight, length, breath
@@ -72,8 +72,8 @@ def votes_of(
 def revised(template: Template, votes: Votes, usual_s: float) -> Template:
     """The template with each note at the pitch that is most sung, without those that few sing, and with those
     that most add. Its shares are among the singings of each line. It is unchanged if nothing would be left."""
-    size = _SLOTS * len(template.cents)
-    position, is_own = np.arange(size) // _SLOTS, np.arange(size) % _SLOTS == _ITSELF
+    size = SLOTS * len(template.cents)
+    position, is_own = np.arange(size) // SLOTS, np.arange(size) % SLOTS == ITSELF
     cents = _most_sung(votes, template.cents[position], size)
     agrees = np.abs(votes.cents - cents[votes.slot]) <= IN_TUNE_CENTS
     counts = np.maximum(np.bincount(votes.slot, minlength=size), 1)
