@@ -13,7 +13,7 @@ _FEWEST_SINGERS = 3
 _LEAST_SHARE = 0.2  # of those who sing the line
 _FEWEST_TELLING = 2  # notes on which each side agrees within itself, and differs from the other
 _AGREEING = 0.65  # of a side
-_SURPRISE = 3.0  # the logarithm of the odds against a split as clean, after allowing for how many were tried
+_SHUFFLES = 49
 _MOST_TRIED = 30
 _ROUNDS = 2
 _UNSUNG = -1e5  # as a pitch, since to leave a note out or to add one tells as much as to change it
@@ -37,18 +37,20 @@ def versions(template: Template, votes: Votes) -> Versions:
         turns, firsts, rows = np.unique(own.turn, return_index=True, return_inverse=True)
         sung = np.full((len(turns), SLOTS * notes.sum()), _UNSUNG)
         sung[rows, own.slot - SLOTS * start] = own.cents
-        if (is_second := _split(sung, own.performance[firsts])) is None:
+        is_second, surprise = _split(sung, own.performance[firsts])
+        if is_second is None:
             continue
         first, second = (_on_positions(_usual(sung[side]), template.cents[notes]) for side in (~is_second, is_second))
-        if (~_is_near(first, second)).sum() >= _FEWEST_TELLING:
+        is_another = (~_is_near(first, second)).sum() >= _FEWEST_TELLING
+        if is_another and _beats_chance(surprise, sung, own.performance[firsts]):
             found.first_cents[notes], found.second_cents[notes] = first, second
             found.of_turn[turns[is_second]] = 2
     return found
 
 
-def _split(sung: np.ndarray, singers: np.ndarray) -> np.ndarray | None:
-    """Which rows sing a second version, if there is one. Each of some rows is tried as its model."""
-    best, most_surprise = None, _SURPRISE + np.log(sung.shape[1] / SLOTS)
+def _split(sung: np.ndarray, singers: np.ndarray) -> tuple[np.ndarray | None, float]:
+    """Which rows sing the likeliest second version, if any, and its surprise. Each of some rows is tried as its model."""
+    best, most_surprise = None, 0.0
     fewest = max(_FEWEST_SINGERS, _LEAST_SHARE * len(set(singers.tolist())))
     for model in sung[evenly(len(sung), _MOST_TRIED)]:
         first, second = _usual(sung), model
@@ -60,7 +62,14 @@ def _split(sung: np.ndarray, singers: np.ndarray) -> np.ndarray | None:
         else:
             if (surprise := _surprise(sung, is_second, first, second)) > most_surprise:
                 best, most_surprise = is_second, surprise
-    return None if best is None else best if 2 * best.sum() <= len(best) else ~best
+    return best if best is None or 2 * best.sum() <= len(best) else ~best, most_surprise
+
+
+def _beats_chance(surprise: float, sung: np.ndarray, singers: np.ndarray) -> bool:
+    """Whether no split is as clean once what is sung at each note is dealt out afresh among the singings."""
+    rng, rows = np.random.default_rng(0), np.indices((len(sung), sung.shape[1] // SLOTS))[0]
+    dealt = (np.take_along_axis(sung, rng.permuted(rows, axis=0).repeat(SLOTS, axis=1), 0) for _ in range(_SHUFFLES))
+    return all(_split(each, singers)[1] < surprise for each in dealt)
 
 
 def _on_positions(slots: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
