@@ -218,5 +218,4 @@ def test_the_table_and_the_page_from_a_shortlist(tmp_path):
     assert tunes.predicted_work.fillna("").tolist() == ["Polo"] * 3 + [""] * 3
     (shown,) = json.loads((results / "report" / "data" / "tunes.js").read_text().partition(",")[2][:-3])
     assert shown["performances"][0]["recording"] == tunes.recording[tunes.distance_to_tune.idxmin()]
-    cents = np.array([each["cents"] for each in shown["performances"]])
-    assert np.median(np.abs(cents[1:] - cents[0])) < 60
+    assert [each["form"] for each in shown["performances"]] == ["A B C D"] * 3

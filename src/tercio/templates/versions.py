@@ -49,7 +49,7 @@ def versions(template: Template, votes: Votes) -> Versions:
 
 
 def _split(sung: np.ndarray, singers: np.ndarray) -> tuple[np.ndarray | None, float]:
-    """Which rows sing the likeliest second version, if any, and its surprise. Each of some rows is tried as its model."""
+    """Which rows sing the likeliest second version, if any, and its surprise. Some rows are tried as its model."""
     best, most_surprise = None, 0.0
     fewest = max(_FEWEST_SINGERS, _LEAST_SHARE * len(set(singers.tolist())))
     for model in sung[evenly(len(sung), _MOST_TRIED)]:
