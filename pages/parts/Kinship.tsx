@@ -30,12 +30,15 @@ const TUNES_IN_A_FILE = 100; // as in steps/report/kinship.py
 const DOUBTFUL_BELOW = 0.75;
 
 /** Undefined while it loads, and in the results of an earlier release. */
-function useKinship(tune: number): Kinship | undefined {
+function useKinship(tune: number, isThere = true): Kinship | undefined {
   const file = `kinship/${Math.floor(tune / TUNES_IN_A_FILE)}`;
-  return useAwaited(file, () => load<Record<number, Kinship | undefined>>(file)).value?.[tune];
+  return useAwaited(`${file} ${isThere}`, async () =>
+    isThere ? load<Record<number, Kinship | undefined>>(file) : null,
+  ).value?.[tune];
 }
 
-export const useTuneName = (tune: number): string | undefined => useKinship(tune)?.name ?? undefined;
+export const useTuneName = (tune: number, isThere: boolean): string | undefined =>
+  useKinship(tune, isThere)?.name ?? undefined;
 
 export function TuneProbability({ tune, item }: { tune: number; item: string }): VNode | null {
   const probability = useKinship(tune)?.probabilities.find(([name]) => name === item)?.[1];

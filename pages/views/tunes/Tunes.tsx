@@ -129,7 +129,7 @@ function TuneCard({ listed, isAlone, works }: { listed: Listed; isAlone: boolean
   const members = membersOf(listed);
   const cells = members.filter((entry) => !entry.copyOf).map((entry) => entry.cells);
   const [title, catalogued] = [workOf(cells), tally(cells.map((each) => each.work))];
-  const heading = useTuneName(tune) ?? title;
+  const heading = useTuneName(tune, Boolean(loaded.value?.template)) ?? title;
   const named = catalogued.slice(0, MOST_WORKS_NAMED).map(([work, count]) => (
     <>
       {works.some(([name]) => name === work) ? <a href={workAddress(work)}>{work}</a> : work} ({number(count)})
