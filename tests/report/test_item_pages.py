@@ -84,7 +84,7 @@ def test_the_other_pages_go_by_item_and_count_a_take_once(visit, taped):
     open_view(page, f"motifs/{family.motif.iloc[0]}")
     assert sorted(page.locator("article li a").all_inner_texts()) == sorted(family.item)
     expect(page.locator("article .contour")).to_have_count(min(len(family[~family.is_copy]), 16))
-    expect(page.locator(".members li").last).to_contain_text("copy")
+    expect(page.locator("article li").last).to_contain_text("copy")
 
     open_view(page, "queries")
     expect(page.locator("article", has_text="side#1").first).to_contain_text("Ana · song 1")
