@@ -26,12 +26,23 @@ from helpers import (
 
 from tercio.schemas import SCHEMAS
 
+# It has no judgements, copies or written templates, and its songs are unrelated and too few to tell styles apart.
+NOT_IN_THE_DEMO = {
+    "judgements",
+    "copies",
+    "written_templates",
+    "related_tunes",
+    "traits",
+    "trait_examples",
+    "trait_motifs",
+}
+
 
 def test_the_demo_gives_every_table_and_good_scores(demo_results):
     for name in SCHEMAS:
         path = next(demo_results.glob(f"recordings/*/{name}.parquet"), demo_results / "tables" / f"{name}.parquet")
         saved = pq.read_table(path)
-        assert len(saved) > 0 or name in ("judgements", "copies") or name.startswith("trait"), name
+        assert len(saved) > 0 or name in NOT_IN_THE_DEMO, name
         assert saved.schema.names[: len(SCHEMAS[name])] == SCHEMAS[name].names
         assert saved.schema.metadata[b"tercio_format_version"] == b"1"
     scores = table(demo_results, "metrics").query("recording.isna()").set_index(["task", "method", "metric"]).value
