@@ -45,6 +45,7 @@ export function TuneProbability({ tune, item }: { tune: number; item: string }):
   if (!probability) return null;
   return (
     <span title="The probability that it is of this tune, and not so near to it by chance">
+      {"· "}
       {probability < DOUBTFUL_BELOW ? (
         <InDoubt>{percent(probability)} sure</InDoubt>
       ) : (

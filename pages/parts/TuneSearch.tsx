@@ -56,8 +56,8 @@ function AllFound({ tune }: { tune: number }): VNode {
     hits.length ? (
       <>
         <Remark>
-          The passages outside this tune that are most like it, with the lines that each sings. The tune itself would
-          score 1, and an unrelated melody about 0. Something always comes first, so listen.
+          The passages outside this tune that are most like it, with the lines that each sings. An unrelated melody
+          scores about 0. Something always comes first, so listen.
         </Remark>
         <ul class="places">
           {hits

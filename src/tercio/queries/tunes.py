@@ -43,7 +43,7 @@ def search_tune(
 ) -> list[TuneHit]:
     """Ranked performances of a tune, none overlapping, also from within long entries.
 
-    The template itself scores 1, and an unrelated melody about 0. ``members`` are a few entries that are known to
+    A score is at most 1, and about 0 for an unrelated melody. ``members`` are a few entries that are known to
     sing it. Each then has as much say in the score as the template, since singers share more than their consensus.
     The entries in ``but`` are passed over.
     """
