@@ -24,7 +24,7 @@ PLANTED_ERRORS = 40
 DRAWS = {"solea": 20, "exam": 15, "dutch": 15, "makam_records": 3}  # of one performance of each work
 MEASURED_ONLY = "solea"
 HALVES = ("solea, the half that guided choices", "solea, the other half")
-DUTCH_TRIALS = 40
+TRIALS = 30  # of templates, for each half and for dutch
 CALIBRATION_BINS = 5
 
 
@@ -130,13 +130,15 @@ def unrelated(mined: dict[str, Mined]) -> None:
 
 
 def templates(mined: dict[str, Mined]) -> None:
+    def ranks(trials: tune_queries.Trials, findable: list[int]) -> list[list[float]]:
+        return list(map(trials.reciprocal_ranks, np.random.default_rng(0).permutation(findable)[:TRIALS].tolist()))
+
     solea, dutch, halves = mined["solea"].trials(), mined["dutch"].trials(), mined["solea"].halves()
-    ranks = {
-        title: [solea.reciprocal_ranks(own) for own in solea.findable() if halves[own] == half]
+    by_half = {
+        title: ranks(solea, [own for own in solea.findable() if halves[own] == half])
         for half, title in enumerate(HALVES)
     }
-    sought = np.random.default_rng(0).permutation(dutch.findable())[:DUTCH_TRIALS]
-    tune_queries.report(ranks | {"dutch": [dutch.reciprocal_ranks(own) for own in sought.tolist()]})
+    tune_queries.report(by_half | {"dutch": ranks(dutch, dutch.findable())})
 
 
 def mine(where: Places) -> dict[str, Mined]:

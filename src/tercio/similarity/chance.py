@@ -11,7 +11,8 @@ import numpy as np
 
 from tercio.similarity.pairs import UNALIGNED_DISTANCE, Pairs, mean_by_group
 
-# Gumbel's law for the evidence in collections of unrelated melodies. benchmarks/similarity.py fits the two numbers.
+# Gumbel's law for the evidence in collections of unrelated melodies. benchmarks/similarity.py fits 0.91 and 0.66.
+# The law is kept wider than that, since the melodies of one repertoire are seldom wholly unrelated.
 UNRELATED_MODE = 0.93
 UNRELATED_SCALE = 0.82
 
