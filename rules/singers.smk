@@ -108,7 +108,7 @@ rule compare_classifiers:
         **archive.needs("singers.identification.compare_classifiers"),
     params:
         **archive.settings("singers"),
-        **archive.collection(*SINGER_COLUMNS),
+        **archive.collection(*SINGER_COLUMNS, corrected=False),
         code=archive.code_of("singers.identification.compare_classifiers"),
     shell:
         archive.step("singers.identification.compare_classifiers")

@@ -1,11 +1,13 @@
 import shutil
 from pathlib import Path
 
+import pytest
 from helpers import run, table
 
 CASES = Path(__file__).parents[1] / "formats" / "cases"
 
 
+@pytest.mark.slow
 def test_every_warning_is_kept_and_a_setting_chooses_the_track(tmp_path):
     corpus, results = tmp_path / "corpus", tmp_path / "results"
     shutil.copytree(CASES / "silent-first-track", corpus)

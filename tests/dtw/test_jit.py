@@ -22,6 +22,7 @@ def compile_at_once(bits, **variables):
     return [process.communicate()[0].strip() for process in processes]
 
 
+@pytest.mark.slow
 def test_the_cache_survives_a_crowd_damage_and_another_cpu(tmp_path):
     compiled, loaded = "[1.0, 2.0, 2.0] 0", "[1.0, 2.0, 2.0] 1"
     assert sorted(compile_at_once([32, 64, 32], NUMBA_CACHE_DIR=str(tmp_path))) == [compiled, compiled, loaded]

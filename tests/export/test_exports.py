@@ -92,6 +92,7 @@ def test_every_table_is_exported_whole(demo_results):
         assert pd.read_csv(demo_results / "export" / f"{path.stem}.csv").shape == pd.read_parquet(path).shape
 
 
+@pytest.mark.slow
 def test_csv_keeps_accents_and_runs_no_formula(tmp_path):
     corpus = write_songs(tmp_path / "corpus", [0])
     (corpus / "metadata.csv").write_text('recording,singer,work,@note\nsong000,Niña,"=HYPERLINK(""x"")",-1+2\n')

@@ -6,7 +6,7 @@ from helpers import join, random_line, write_uncut
 from tercio.results.tables import from_columns, write_table
 from tercio.settings import load_settings
 from tercio.settings.sections import PhrasesSettings
-from tercio.steps import phrases
+from tercio.steps import Source, phrases
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,7 @@ def test_phrases_are_one_level_of_the_structure(tmp_path, method, kinds):
     notes, *outputs = (tmp_path / f"{name}.parquet" for name in ("notes", "phrases", "structure"))
     write_table(notes, from_columns("notes", columns))
     settings = PhrasesSettings(**load_settings(None, {"phrases": {"method": method}})["phrases"])
-    phrases.find(notes, write_uncut(tmp_path / "items.parquet"), settings, *outputs)
+    phrases.find(Source("a", "a", "a", {}, {}), notes, write_uncut(tmp_path / "items.parquet"), settings, *outputs)
     found, structure = map(pd.read_parquet, outputs)
     assert structure[["level", "kind"]].drop_duplicates().values.tolist() == list(map(list, enumerate(kinds, 1)))
     assert len(found) == 9

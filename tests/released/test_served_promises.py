@@ -51,6 +51,7 @@ def test_a_judgement_in_the_released_form_replaces_one_and_keeps_the_rest(releas
     assert sorted(after, key=str) == sorted(expected, key=str)
 
 
+@pytest.mark.slow
 def test_addresses(release, results, browser):
     with served(results) as server:
         page, faults = browser.new_page(), []

@@ -117,6 +117,7 @@ def test_the_keys_of_compare_work_on_arrival(visit, demo_results):
     expect(page.locator("#playing")).to_contain_text("song1-voice2")
 
 
+@pytest.mark.slow
 def test_missing_data_are_explained_and_asked_for_again(browser, demo_results, tmp_path):
     report, page = shutil.copytree(demo_results / "report", tmp_path / "report"), browser.new_page()
     (report / "data").rename(tmp_path / "data")

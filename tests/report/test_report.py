@@ -137,6 +137,7 @@ def test_two_voices_are_played_in_one_key(visit, demo_results):
     expect(page.get_by_label("Speed")).to_be_enabled()
 
 
+@pytest.mark.slow
 def test_comparing_switches_at_the_same_place_and_can_loop_and_slow_down(visit, demo_results):
     page = visit(demo_results / "report")
     go(page, "motifs")

@@ -203,6 +203,7 @@ def test_scores_worked_by_hand():
     )
 
 
+@pytest.mark.slow
 def test_the_table_and_the_page_from_a_shortlist(tmp_path):
     corpus, results = tmp_path / "corpus", tmp_path / "results"
     corpus.mkdir()

@@ -32,6 +32,7 @@ def open_tab(browser, results):
     assert faults == []
 
 
+@pytest.mark.slow
 def test_two_tabs_a_typo_and_a_merger(open_tab, results):
     one, other = open_tab(), open_tab()
     one.get_by_label("Name motif 4", exact=True).fill(NAME)

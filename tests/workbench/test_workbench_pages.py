@@ -35,6 +35,7 @@ def dropped(page, text):
     )
 
 
+@pytest.mark.slow
 def test_type_drop_and_sing(page):
     page.locator("nav").get_by_text("Search").click()
     page.get_by_label("Notes").fill("E4 H4")
@@ -86,6 +87,7 @@ def test_what_cannot_be_searched_for_says_what_to_do(page):
     page.get_by_role("button", name="Sing").click()
     expect(alert).to_contain_text("Allow it, at the icon beside the address")
     page.evaluate(f"() => {{ {asked} new AudioContext().createMediaStreamDestination().stream; }}")
+    page.wait_for_timeout(300)  # or it is the rest of a double click
     page.get_by_role("button", name="Sing").press("Enter")
     page.wait_for_timeout(400)
     page.get_by_role("button", name="Stop and search").press("Enter")

@@ -125,6 +125,7 @@ def test_damage_is_noticed_and_rebuilt(unbroken, tmp_path):
     assert_same_tables(results, unbroken[1])
 
 
+@pytest.mark.slow
 def test_newer_results_are_refused_and_left_alone(unbroken, tmp_path):
     results = shutil.copytree(unbroken[1], tmp_path / "results")
     path = results / "tables" / "phrases.parquet"

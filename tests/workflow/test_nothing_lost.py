@@ -52,6 +52,7 @@ def test_an_absent_recording_keeps_its_work_until_it_is_pruned(archive, finished
     assert_same_tables(results, finished / "results")
 
 
+@pytest.mark.slow
 def test_a_corpus_that_has_vanished_is_refused(archive, finished):
     corpus, results = archive
     shutil.rmtree(corpus)

@@ -71,6 +71,7 @@ def test_touching_copying_or_moving_recomputes_nothing(archive):
     assert rules_run(corpus, results) == []
 
 
+@pytest.mark.slow
 def test_replaced_content_is_noticed_whatever_its_date(archive):
     path = archive[0] / "sung.wav"
     assert planned(archive) == []
@@ -107,6 +108,7 @@ def test_a_new_query_or_corrected_notes_redo_only_what_stands_on_them(archive):
     assert table(results, "descriptors").set_index("recording").highest_pitch_midi["sung"] == 69
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "rules"),
     [
@@ -121,6 +123,7 @@ def test_a_metadata_cell_reruns_what_reads_it(archive, old, new, rules):
     assert set(planned(archive)) - SUMMARIES == rules | {"list_recordings", "list_items", "pool_scales"}
 
 
+@pytest.mark.slow
 def test_an_edited_algorithm_or_a_new_library_is_redone_and_a_comment_is_not(archive, tmp_path):
     clone = tmp_path / "clone"
     for name in ("src", "rules", "config", "profiles", "envs"):

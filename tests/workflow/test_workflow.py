@@ -159,6 +159,7 @@ def test_snakemake_in_a_clone_gives_the_same_tables_on_one_core(tmp_path):
     assert not (tmp_path / "plain" / "tables" / "phrases.parquet").exists()
 
 
+@pytest.mark.slow
 def test_the_demo_depends_on_its_seed_alone(tmp_path):
     for name, seed in (("a", 1), ("b", 1), ("c", 2)):
         tercio("demo", tmp_path / name, "--recordings", 1, "--minutes", 0.1, "--seed", seed)

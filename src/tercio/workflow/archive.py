@@ -154,14 +154,17 @@ class Archive:
 
         return content
 
-    def collection(self, *fields: str, of: str = "recordings") -> dict[str, str]:
-        """Which recordings or queries there are, and these source files and metadata cells of each."""
-        digests = {f"{of}:{field}" if field else of: self._digest_of(of, field) for field in ("", *fields)}
+    def collection(self, *fields: str, of: str = "recordings", corrected: bool = True) -> dict[str, str]:
+        """Which recordings or queries there are, and these source files and metadata cells of each.
+
+        A step that goes by ``as_catalogued`` is not redone for a corrected cell, if its rule says ``corrected=False``.
+        """
+        digests = {f"{of}:{field}" if field else of: self._digest_of(of, field, corrected) for field in ("", *fields)}
         return {f"{of}_{number}": param(*each) for number, each in enumerate(digests.items())}
 
-    def _digest(self, of: str, field: str) -> str:
-        entries = getattr(self.catalogue, of)
-        return key_of([_field(entry, field) for entry in entries.values()] if field else [*entries])
+    def _digest(self, of: str, field: str, corrected: bool) -> str:
+        entries, content = getattr(self.catalogue, of), _field if corrected else _given
+        return key_of([content(entry, field) for entry in entries.values()] if field else [*entries])
 
     def shard_members(self, job: Any) -> str:
         """Which recordings are in the job's shard."""
