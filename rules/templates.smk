@@ -1,9 +1,34 @@
-rule tabulate_templates:
-    """The template of each tune and catalogued work, and how each performance lies on it."""
+TEMPLATE_SHARDS = archive.shards(
+    "cache/templates/{shard}.parquet", count=archive.shard_count("templates.derive", most=64)
+)
+
+
+rule derive_templates:
+    """The templates of a share of the tunes and catalogued works, and how each performance lies on its own."""
     input:
         notes=archive.each("recordings/{id}/notes.parquet"),
         phrases=archive.each("cache/recordings/{id}/phrases.parquet"),
         tunes="tables/item_tunes.parquet",
+        roster=ROSTER,
+    output:
+        derived="cache/templates/{shard}.parquet",
+    log:
+        "logs/derive_templates/{shard}.log",
+    conda:
+        TERCIO_ENVIRONMENT
+    resources:
+        **archive.needs("templates.derive"),
+    params:
+        **archive.collection("work"),
+        code=archive.code_of("templates.derive"),
+    shell:
+        archive.step("templates.derive")
+
+
+rule tabulate_templates:
+    """Those of all, in cents above their tonics."""
+    input:
+        shards=TEMPLATE_SHARDS,
         roster=ROSTER,
     output:
         **{name: f"tables/{name}.parquet" for name in TEMPLATE_TABLES},
@@ -14,7 +39,7 @@ rule tabulate_templates:
     resources:
         **archive.needs("templates.tabulate"),
     params:
-        **archive.collection("work", "tonic_hz"),
+        **archive.collection("tonic_hz"),
         code=archive.code_of("templates.tabulate"),
     shell:
         archive.step("templates.tabulate")

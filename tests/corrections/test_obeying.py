@@ -62,7 +62,8 @@ def test_one_phrase_is_redone_alone_and_undone_to_the_letter(found, results):
     run(corpus, results)
     assert {rule for rule, _ in steps_logged(results)} <= {
         *("find_phrases", "score_recordings", "tabulate_phrases", "list_recordings", "tabulate_metrics"),
-        *("tabulate_templates", "export_table", "export_layers", "export_files", "build_report"),
+        *("derive_templates", "tabulate_templates"),
+        *("export_table", "export_layers", "export_files", "build_report"),
     }
     assert [rule for rule, _ in steps_logged(results)].count("find_phrases") == 1
     mine = table(results, "phrases").query("is_corrected")

@@ -46,13 +46,14 @@ def test_only_what_a_corrected_phrase_touches_is_aligned_again(demo_results, tmp
     notes = {id_: demo_results / "recordings" / id_ / "notes.parquet" for id_ in rows.id}
     phrases = {id_: demo_results / "cache" / "recordings" / id_ / "phrases.parquet" for id_ in rows.id}
 
-    def tabulate(**tonics_hz):
+    def tabulate(count=1, **tonics_hz):
         aligned.clear()
         sources = [Source(name, id_, "", {}, {"tonic_hz": tonics_hz.get(name)}) for name, id_ in rows.id.items()]
         given = demo_results / "cache" / "roster.json", demo_results / "tables" / "item_tunes.parquet"
-        templates.tabulate(
-            sources, *given, notes, phrases, "", False, *(Path("tables", f"{name}.parquet") for name in TABLES)
-        )
+        shards = {f"{at}of{count}": Path("cache", "templates", f"{at}of{count}.parquet") for at in range(1, count + 1)}
+        for part, path in shards.items():
+            templates.derive(sources, *given, notes, phrases, "", False, part, path)
+        templates.tabulate(sources, given[0], shards, *(Path("tables", f"{name}.parquet") for name in TABLES))
         return len(aligned), table(tmp_path, "tune_forms").set_index("item")
 
     count, first = tabulate()
@@ -69,5 +70,7 @@ def test_only_what_a_corrected_phrase_touches_is_aligned_again(demo_results, tmp
     lines.to_parquet(phrases[id_])
     assert tabulate()[0] == 1
 
-    shutil.copy(phrases[id_], "cache/earlier_templates.parquet")  # as good as damaged
-    assert tabulate()[0] >= first.tune.nunique()
+    shutil.copy(phrases[id_], "cache/earlier_templates/1of1.parquet")  # as good as damaged
+    count, whole = tabulate()
+    assert count >= first.tune.nunique()
+    assert tabulate(count=3)[1].equals(whole)

@@ -139,6 +139,7 @@ def test_an_edited_algorithm_or_a_new_library_is_redone_and_a_comment_is_not(arc
     assert set(planned(archive, **options)) - SUMMARIES == {
         "find_phrases",
         "tabulate_phrases",
+        "derive_templates",
         "tabulate_templates",
         "list_recordings",
     }

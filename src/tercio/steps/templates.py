@@ -12,29 +12,32 @@ import pyarrow as pa
 
 from tercio.melody import Notes, Span, hz_to_midi, letters, midi_to_hz
 from tercio.results.arrays import Arrays, Row, Rows, digest_of, save_rows
-from tercio.results.files import key_of
+from tercio.results.files import key_of, write_bytes
+from tercio.results.folder import in_shard
 from tercio.results.tables import from_columns, read_table, write_parts
 from tercio.schemas import IS_CORRECTED, SCHEMAS
 from tercio.steps import Input, Inputs, Output, Source
 from tercio.steps.items.roster import Item, Takes, load_items
 from tercio.steps.items.stretches import BY_USER, tonic_of
+from tercio.steps.shards import open_shards
 from tercio.steps.stored import load_notes
 from tercio.templates import Performance, consensus, form, performance, steadied
 from tercio.templates.forms import turns
 from tercio.templates.tonic import agreed_tonic_cents
 
-_EARLIER = Path("cache", "earlier_templates.parquet")  # by a digest of the members, so that few are made again
+_EARLIER = Path("cache", "earlier_templates")  # by a digest of the members, so that few are made again
 _TONIC_SOURCES = (BY_USER, "metadata", "drone", "final")  # the best that any member has decides
 _FEWEST_FOR_WORK = 2
 
 
 class _Group(NamedTuple):
+    of: str  # tune or work
     name: int | str  # a tune's number, or a work
     members: list[Item]
     key: str
 
 
-def tabulate(
+def derive(
     recordings: list[Source],
     roster: Input,
     tunes: Input,
@@ -42,6 +45,31 @@ def tabulate(
     phrases: Inputs,
     code: str,
     afresh: bool,
+    part: str,
+    derived: Output,
+) -> None:
+    """A tune or work lies in its first member's shard. It is aligned again only if its performances have changed."""
+    takes, sung = Takes(load_items(recordings, roster)), _reader(notes, phrases)
+    tune_of = dict(zip(*read_table(tunes, ["item", "tune"]).to_pydict().values()))
+    heard = [item for item in takes.originals if item.recording.id in notes]
+    by_tune = _members(heard, lambda item: tune_of.get(item.name), part, sung)
+    by_work = _members(heard, lambda item: takes.cell(item, "work"), part, sung)
+    by_work = {work: members for work, members in by_work.items() if len(members) >= _FEWEST_FOR_WORK}
+
+    def group(of: str, name: Any, members: list[Item]) -> _Group:
+        digests = [digest_of({**sung(item).notes._asdict(), "breath": sung(item).breath}) for item in members]
+        return _Group(of, name, members, key_of(code, digests))
+
+    groups = [group(of, *each) for of, named in (("tune", by_tune), ("work", by_work)) for each in named.items()]
+    earlier = _EARLIER / f"{part}.parquet"
+    save_rows(earlier, _made(groups, sung, None if afresh else earlier))
+    write_bytes(derived, earlier.read_bytes())  # Snakemake deletes an output before the job that could carry on from it
+
+
+def tabulate(
+    recordings: list[Source],
+    roster: Input,
+    shards: Inputs,
     tune_templates: Output,
     tune_alignments: Output,
     tune_forms: Output,
@@ -49,21 +77,19 @@ def tabulate(
     work_alignments: Output,
     work_forms: Output,
 ) -> None:
-    """Copies have no rows. Only a tune or work whose performances have changed is aligned again."""
-    takes, sung = Takes(load_items(recordings, roster)), _reader(notes, phrases)
-    tune_of = dict(zip(*read_table(tunes, ["item", "tune"]).to_pydict().values()))
-    heard = [item for item in takes.originals if item.recording.id in notes]
-    by_tune = _members(heard, lambda item: tune_of.get(item.name), sung)
-    by_work = _members(heard, lambda item: takes.cell(item, "work"), sung)
-    by_work = {work: members for work, members in by_work.items() if len(members) >= _FEWEST_FOR_WORK}
-
-    def group(name: Any, members: list[Item]) -> _Group:
-        digests = [digest_of({**sung(item).notes._asdict(), "breath": sung(item).breath}) for item in members]
-        return _Group(name, members, key_of(code, digests))
-
-    of_tunes, of_works = ([group(*each) for each in sorted(named.items())] for named in (by_tune, by_work))
-    save_rows(_EARLIER, _made([*of_tunes, *of_works], sung, afresh))
-    made = Rows(_EARLIER)
+    """Copies have no rows."""
+    items, made = {item.id: item for item in load_items(recordings, roster)}, open_shards(shards)
+    for stale in (path for path in _EARLIER.glob("*.parquet") if path.stem not in shards):
+        stale.unlink()
+    groups = [
+        _Group(of, name, [items[id_] for id_ in ids], key)
+        for rows in map(Rows, shards.values())
+        for key, facts in rows.facts.items()
+        for of, name, ids in facts["groups"]
+    ]
+    of_tunes, of_works = (
+        sorted((each for each in groups if each.of == of), key=lambda each: each.name) for of in ("tune", "work")
+    )
     _write("tune", of_tunes, made, tune_templates, tune_alignments, tune_forms)
     _write("work", of_works, made, work_templates, work_alignments, work_forms)
 
@@ -91,24 +117,33 @@ def _reader(notes: Inputs, phrases: Inputs) -> Callable[[Item], Performance]:
 
 
 def _members(
-    items: list[Item], name_of: Callable[[Item], Any], sung: Callable[[Item], Performance]
+    items: list[Item], name_of: Callable[[Item], Any], shard: str, sung: Callable[[Item], Performance]
 ) -> dict[Any, list[Item]]:
-    members = defaultdict(list)
+    """By name, the items that have notes, of the groups in a shard."""
+    named = defaultdict(list)
     for item in items:
-        if (name := name_of(item)) is not None and len(sung(item).breath):
-            members[name].append(item)
-    return members
+        if (name := name_of(item)) is not None:
+            named[name].append(item)
+    ours = {name for name, members in named.items() if in_shard(members[0].id, shard)}
+    has_notes = {item.id for item in items if name_of(item) in ours and len(sung(item).breath)}  # in the tapes' order
+    kept = {name: [item for item in members if item.id in has_notes] for name, members in named.items()}
+    return {name: members for name, members in kept.items() if members}
 
 
-def _made(groups: list[_Group], sung: Callable[[Item], Performance], afresh: bool) -> Iterator[tuple[str, Row]]:
-    earlier = None
+def _made(groups: list[_Group], sung: Callable[[Item], Performance], before: Path | None) -> Iterator[tuple[str, Row]]:
+    """A row for each set of performances, which names the tunes and works that it serves."""
+    earlier, by_key = None, defaultdict(list)
     with suppress(OSError, ValueError, KeyError):
-        earlier = None if afresh else Rows(_EARLIER)
-    for key, members in {group.key: group.members for group in groups}.items():
+        earlier = Rows(before) if before else None
+    for group in groups:
+        by_key[group.key].append(group)
+    for key, alike in by_key.items():
         row = None
         with suppress(OSError, ValueError, KeyError):
             row = earlier and Row(earlier.arrays(key), earlier.facts[key])
-        yield key, row or _aligned([steadied(sung(item)) for item in members])
+        row = row or _aligned([steadied(sung(item)) for item in alike[0].members])
+        served = [(each.of, each.name, [item.id for item in each.members]) for each in alike]
+        yield key, Row(row.arrays, row.facts | {"groups": served})
 
 
 def _aligned(performances: list[Performance]) -> Row:
@@ -138,7 +173,9 @@ def _aligned(performances: list[Performance]) -> Row:
     return Row(arrays, {"forms": forms, "second_versions": second_lines})
 
 
-def _write(of: str, groups: list[_Group], made: Rows, templates: Path, alignments: Path, forms: Path) -> None:
+def _write(
+    of: str, groups: list[_Group], made: dict[str, Rows], templates: Path, alignments: Path, forms: Path
+) -> None:
     """The alignments are written as they come, since they are by far the most rows."""
     held: dict[Path, list[pa.Table]] = {templates: [], forms: []}
 
@@ -147,7 +184,7 @@ def _write(of: str, groups: list[_Group], made: Rows, templates: Path, alignment
 
     def aligned() -> Iterator[pa.Table]:
         for group in groups:
-            row = Row(made.arrays(group.key), made.facts[group.key])
+            row = Row(made[group.key].arrays(group.key), made[group.key].facts[group.key])
             tonic_cents = _tonic_cents(group.members, row.arrays)
             held[templates].append(part(templates, group, _template_columns(row.arrays, tonic_cents)))
             held[forms].append(part(forms, group, _form_columns(group.members, row, tonic_cents)))

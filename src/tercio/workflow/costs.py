@@ -81,7 +81,8 @@ _COLLECTION_COSTS = {  # any other has the default
     "similarity.compare": Cost(Rate(), Rate(), Rate(0.02)),
     "gathering.take_in": Cost(Rate(0.004, 0.002), Rate(0.04)),
     "similarity.tabulate": Cost(Rate(0.003), Rate(0.08)),
-    "templates.tabulate": Cost(Rate(0.015, 0.02), Rate(0.02, 0.005)),
+    "templates.derive": Cost(Rate(0.015, 0.02), Rate(0.02, 0.005), _ITEMS_MB),
+    "templates.tabulate": Cost(Rate(0.002, 0.001), Rate(0.02, 0.005)),
     "scales.items.tabulate": Cost(Rate(0.002), Rate(0.02, 0.002)),
     "scales.pools.tabulate": Cost(Rate(0.003), Rate(0.02)),
     "scales.telling.find": Cost(Rate(0.001), Rate(0.02, 0.003)),
@@ -94,7 +95,7 @@ _COLLECTION_COSTS = {  # any other has the default
 BASE_MB = 2000  # Snakemake, the libraries and the kernels, and what a worker's earlier steps have left
 _START_S = 0.3  # of a job
 _START_OF_RUN_S = 10
-_DISK_MB = Rate(0.22, 0.6, 1.15)
+_DISK_MB = Rate(0.25, 0.7, 1.3)
 
 _TIME_FACTOR = 4  # a cluster's node, with its shared disk, may be this much slower
 _SPARE_MINUTES = 5  # enough to compile kernels on a new kind of node
