@@ -70,3 +70,12 @@ def test_given_tonics_copies_and_corrections_are_obeyed(tmp_path):
     items, _ = found()
     assert items.tonic_source[["misled", "hicaz0"]].tolist() == ["style", "user"]
     assert found("--set", "styles.choose_tonic=false")[0].tonic_source.misled == "final"
+
+
+def test_styles_that_are_no_better_than_a_guess_move_no_tonic(demo_results):
+    rows = table(demo_results, "item_styles")
+    tested = rows[rows.in_accuracy]
+    assert ((tested["style"] == tested.predicted_style) & ~tested.none_of_these).sum() <= tested[
+        "style"
+    ].value_counts().max()
+    assert "style" not in set(rows.tonic_source)

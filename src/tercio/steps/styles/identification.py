@@ -41,9 +41,11 @@ def identify(recordings: list[Source], roster: Input, index: Input, settings: St
     rows = [
         {"item": item.name, "recording": item.recording.name, "mode": modes.get(item.id)}
         | _style_cells(item, takes, verdicts.get(original_id(item), Verdict()))
-        | _tonic_cells(item, verdicts.get(item.id, Verdict()))
         for item in items
     ]
+    if _is_idle([row for row in rows if row["in_accuracy"]]):
+        verdicts = {}  # styles that cannot be told apart say nothing of a tonic
+    rows = [row | _tonic_cells(item, verdicts.get(item.id, Verdict())) for item, row in zip(items, rows)]
     columns = {title: [row[title] for row in rows] for title in SCHEMAS["item_styles"].names}
     write_table(table, from_columns("item_styles", columns), {"roster": digest(roster)})
     return Outcome(remarks=list(_remarks([row for item, row in zip(items, rows) if not item.origin])))
@@ -131,8 +133,14 @@ def _remarks(rows: list[dict[str, Any]]) -> Iterator[str]:
 def _record(tested: list[dict[str, Any]]) -> str:
     if not tested:
         return "none could be tested on another work and album, so the probabilities are a guess"
-    right = sum(row["predicted_style"] == row["style"] and not row["none_of_these"] for row in tested)
-    is_idle = right <= max(Counter(row["style"] for row in tested).values())
-    return (
-        f"{right:,} of {len(tested):,} catalogued items are recognised" + ", which is no better than a guess" * is_idle
-    )
+    record = f"{_right(tested):,} of {len(tested):,} catalogued items are recognised"
+    return record + ", which is no better than a guess" * _is_idle(tested)
+
+
+def _right(tested: list[dict[str, Any]]) -> int:
+    return sum(row["predicted_style"] == row["style"] and not row["none_of_these"] for row in tested)
+
+
+def _is_idle(tested: list[dict[str, Any]]) -> bool:
+    """Whether always naming the commonest style would have done as well."""
+    return bool(tested) and _right(tested) <= max(Counter(row["style"] for row in tested).values())
