@@ -3,7 +3,6 @@
 import os
 import shutil
 import tempfile
-import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -165,23 +164,8 @@ def adding(where: Places) -> None:
     )
 
 
-def many(where: Places) -> None:
-    from playwright.sync_api import sync_playwright
-
-    few_seeds = ("motifs.seeds=1", "motifs.matches=10")  # the cold run is not what is timed, and is kept
-    corpus = where.scratch / copies(where, 2000, notes_each=8)
-    done = run(corpus, where.scratch / "cost-many", "", *few_seeds, cores=where.cores)
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        began = time.perf_counter()
-        page.goto((done.results / "report" / "index.html").as_uri())
-        page.wait_for_selector("tbody tr")
-        opening_s = time.perf_counter() - began
-    show(["2,000 recordings", "Figure"], [("Opening the report, s", opening_s)])
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (first, minute, hours, features, length, fixed, adding, many)}
+    parts = {part.__name__: part for part in (first, minute, hours, features, length, fixed, adding)}
     chosen = places(__doc__, list(parts))
     for part_name in chosen.parts:
         parts[part_name](chosen)
