@@ -10,7 +10,7 @@ from tercio.cli import main
 pytestmark = pytest.mark.slow
 
 
-def test_the_button_saves_what_its_command_writes(page, results, tmp_path, monkeypatch):
+def test_the_button_saves_what_its_command_writes(page, browser, results, tmp_path, monkeypatch):
     id_ = tercio.open(results).table("recordings").set_index("recording").id["song1-voice1"]
     open_view(page, f"recording/{id_}/2/9")
     page.locator(".timeline").get_by_role("button", name="Take away").click()
@@ -21,6 +21,10 @@ def test_the_button_saves_what_its_command_writes(page, results, tmp_path, monke
     for scheme in ("light", "dark"):
         page.emulate_media(color_scheme=scheme)
         assert barriers(page) == []
+    if browser.browser_type.name == "firefox":  # Playwright is not told of its downloads
+        dialog.get_by_role("button", name="MusicXML").click()
+        expect(dialog).to_contain_text("song1-voice1-2.0-9.0.musicxml is with your downloads", **PATIENCE)
+        return
     with page.expect_download() as saved:
         dialog.get_by_role("button", name="MusicXML").click()
     assert saved.value.suggested_filename == "song1-voice1-2.0-9.0.musicxml"
